@@ -34,7 +34,7 @@ record Field(int source, int column, int number, String file, String path, Headi
     }
 
     /** The ways to name it, shortest first. */
-    List<String> names() {
+    private List<String> names() {
         List<String> names = new ArrayList<>(List.of(heading.name()));
         for (int at = path.lastIndexOf('/'); at >= 0; at = path.lastIndexOf('/', at - 1)) {
             names.add(path.substring(at + 1));

@@ -20,8 +20,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds a file's separator and splits it into rows, leaving out the blank ones. */
 final class Rows implements AutoCloseable {
-    static final int LONGEST_LINE = 1 << 20;
-    static final int MOST_COLUMNS = 4096;
+    private static final int LONGEST_LINE = 1 << 20;
+    private static final int MOST_COLUMNS = 4096;
 
     private static final int SNIFFED_CHARS = 1 << 18;
     private static final int SNIFFED_LINES = 40;

@@ -2,7 +2,6 @@ package io.fluxrig.drivers.bench;
 
 /** Three ideal legs on a DC bus, switched by a triangular carrier with min-max injection. */
 final class PwmBridge {
-    private static final double HALF_ROOT_THREE = Math.sqrt(3) / 2;
 
     private final double busVolts;
     private final double halfPeriod;
@@ -29,9 +28,7 @@ final class PwmBridge {
     void modulate(double time, double alpha, double beta) {
         half = Math.max(half + 1, (long) Math.floor(time / halfPeriod));
         end = (half + 1) * halfPeriod;
-        edges[0] = alpha;
-        edges[1] = -alpha / 2 + HALF_ROOT_THREE * beta;
-        edges[2] = -alpha / 2 - HALF_ROOT_THREE * beta;
+        Terminals.phases(alpha, beta, edges, 0);
         double middle =
                 (Math.max(edges[0], Math.max(edges[1], edges[2])) + Math.min(edges[0], Math.min(edges[1], edges[2])))
                         / 2;
@@ -54,6 +51,6 @@ final class PwmBridge {
 
     void voltage(double[] vector) {
         vector[0] = busVolts * (2 * legs[0] - legs[1] - legs[2]) / 3;
-        vector[1] = busVolts * (legs[1] - legs[2]) / (2 * HALF_ROOT_THREE);
+        vector[1] = busVolts * (legs[1] - legs[2]) / Math.sqrt(3);
     }
 }

@@ -28,7 +28,8 @@ final class Terminals {
         sensed[9] = speed;
     }
 
-    private static void phases(double alpha, double beta, double[] to, int first) {
+    /** Writes a stator-frame vector as its three phases. */
+    static void phases(double alpha, double beta, double[] to, int first) {
         to[first] = alpha;
         to[first + 1] = -alpha / 2 + HALF_ROOT_THREE * beta;
         to[first + 2] = -alpha / 2 - HALF_ROOT_THREE * beta;

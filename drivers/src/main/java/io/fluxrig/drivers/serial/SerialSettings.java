@@ -17,7 +17,6 @@ import java.util.stream.IntStream;
  * @param periodS the time between samples to ask for, s
  * @param watchdogS how long the board may go without outputs before it makes them safe, s
  * @param outputDelayS from a tick until its outputs take effect, s; NaN for the scan and the frames' time on the line
- *
  * @param restingCounts by input, the count that its sensor gives at zero; the warm-up's samples swing about it
  */
 public record SerialSettings(
@@ -43,7 +42,7 @@ public record SerialSettings(
         return overloadBy(Protocol.samplePayload(inputs, 16), baud, periodS);
     }
 
-    static Optional<String> overloadBy(int payload, int baud, double periodS) {
+    private static Optional<String> overloadBy(int payload, int baud, double periodS) {
         int bytes = Protocol.frameBytes(payload);
         double bits = HEADROOM * 10 * bytes;
         return bits / periodS > baud
