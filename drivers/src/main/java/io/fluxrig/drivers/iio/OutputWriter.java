@@ -80,6 +80,8 @@ final class OutputWriter {
 
     private void sendOne(Session session, int output, int raw) throws IOException {
         if (sent[output] != raw) {
+            // A write whose reply is lost may have been obeyed.
+            sent[output] = Long.MIN_VALUE;
             int status = session.write(commands[output], raw);
             sent[output] = status < 0 ? Long.MIN_VALUE : raw;
             if (status < 0) {

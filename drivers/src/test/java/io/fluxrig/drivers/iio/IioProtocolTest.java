@@ -175,6 +175,23 @@ class IioProtocolTest {
     }
 
     @Test
+    void aRunLineWhoseRiseGotNoReplyIsNotTakenToBeLow() throws IOException {
+        Device out = new Device("d", "out", List.of(new Device.Port("run", true, -1, "", Set.of("raw"))), Set.of());
+        OutputWriter writer =
+                new OutputWriter(settings(List.of(), List.of(new IioSettings.Line("out", "run", 0, 1))), List.of(out));
+        Session session = new Session(new Canned("2\n"));
+        Exchange exchange = new Exchange(1, 0, 2);
+        OutputFrame frame = new OutputFrame(0);
+        exchange.post(frame);
+        assertThat(writer.send(session, exchange)).isNull();
+        for (int digital : new int[] {OutputFrame.RUN_LINE, 0}) {
+            frame.digital = digital;
+            exchange.post(frame);
+            assertThatThrownBy(() -> writer.send(session, exchange)).isInstanceOf(IOException.class);
+        }
+    }
+
+    @Test
     void readingBlocksAndSettingOutputsOverTcpMakesNoGarbage() throws IOException {
         byte[] replies = Session.bytes("4\n00000001\nabcd2\n");
         byte[] requests = new byte[256];
