@@ -35,6 +35,9 @@ public final class ModbusDrive implements AutoCloseable {
     private int direction;
     private long counts;
 
+    /** A change of direction failed, and may have been obeyed all the same. */
+    private boolean turning;
+
     /** Opens the port, and sends nothing yet. */
     public ModbusDrive(RegisterMap map, SerialLine line) {
         this.map = map;
@@ -59,9 +62,11 @@ public final class ModbusDrive implements AutoCloseable {
         }
         boolean backwards = !field.signed() && (hertz == 0 ? direction < 0 : hertz < 0);
         int way = backwards ? -1 : 1;
-        if (way != direction) {
+        if (way != direction || turning) {
+            turning = true;
             write(way > 0 ? map.commands().forward() : map.commands().reverse());
             direction = way;
+            turning = false;
         }
     }
 

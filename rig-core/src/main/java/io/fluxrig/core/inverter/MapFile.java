@@ -1,7 +1,7 @@
 package io.fluxrig.core.inverter;
 
-import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Dimension;
+import io.fluxrig.core.config.RigFile;
 import io.fluxrig.core.toml.Problems;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
@@ -10,7 +10,6 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -23,33 +22,24 @@ import org.jspecify.annotations.Nullable;
 /** Reads a register map from TOML. docs/inverters.md describes the keys. */
 final class MapFile {
     static final List<String> BUNDLED = List.of("atv12", "delta", "wj200");
-    private static final int LARGEST_BYTES = 1 << 16;
 
     private MapFile() {}
 
     static RegisterMap bundled(String name) {
         try (InputStream in = Objects.requireNonNull(MapFile.class.getResourceAsStream(name + ".toml"))) {
-            return parse(in, name);
+            return parse(new String(in.readAllBytes(), StandardCharsets.UTF_8), name);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
     static RegisterMap load(Path file) {
-        try (InputStream in = Files.newInputStream(file)) {
-            return parse(in, file.toString());
-        } catch (IOException e) {
-            throw BadInputException.unreadable(file, e);
-        }
+        return parse(RigFile.readText(file), file.toString());
     }
 
-    private static RegisterMap parse(InputStream in, String file) throws IOException {
-        byte[] bytes = in.readNBytes(LARGEST_BYTES);
-        if (in.read() >= 0) {
-            throw new BadInputException(file + ": over 64 KiB, so not a register map");
-        }
+    private static RegisterMap parse(String text, String file) {
         Problems problems = new Problems(file);
-        Section root = Section.parse(new String(bytes, StandardCharsets.UTF_8), problems, Map.of());
+        Section root = Section.parse(text, problems, Map.of());
         Section commands = root.table("commands");
         Section status = root.table("status");
         Section link = root.table("link");

@@ -19,6 +19,7 @@ import io.fluxrig.drivers.inverter.ModbusDrive;
 import io.fluxrig.drivers.inverter.RegisterMap;
 import io.fluxrig.drivers.inverter.SerialLine;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -125,6 +126,28 @@ class ModbusInverterTest {
             assertThatThrownBy(() -> drive.read(new RegisterMap.Field(false, 0x7000, 1, -1, false, 1)))
                     .isInstanceOf(DeviceException.class)
                     .hasMessageContaining("refuses function 3 at 0x7000");
+        }
+    }
+
+    @Test
+    void aReversalThatFailedHalfWayIsUndoneWhenTheDemandTurnsForwardAgain() {
+        RegisterMap real = Maps.bundled("wj200");
+        RegisterMap.Commands usual = real.commands();
+        List<RegisterMap.Write> halfRefused = List.of(usual.reverse().get(0), new RegisterMap.Write(true, 0x7000, 1));
+        RegisterMap map = new RegisterMap(
+                real.name(),
+                real.frequency(),
+                new RegisterMap.Commands(List.of(), usual.forward(), halfRefused, usual.stop(), List.of(), 0),
+                real.readings(),
+                null);
+        RegisterMap.Field backwards = new RegisterMap.Field(true, 1, 1, 1, false, 1);
+        try (ModbusDrive drive =
+                new ModbusDrive(map, new SerialLine(temp.resolve("port"), 19200, SerialLine.Parity.NONE, 1, 7, 20))) {
+            drive.run(1);
+            assertThatThrownBy(() -> drive.run(-1)).isInstanceOf(DeviceException.class);
+            assertThat(drive.read(backwards)).isEqualTo(1);
+            drive.run(1);
+            assertThat(drive.read(backwards)).isZero();
         }
     }
 
@@ -255,7 +278,7 @@ class ModbusInverterTest {
         assertThatThrownBy(() -> rig(key)).hasMessageContaining("no way to reverse");
         Files.writeString(file, map.replace("0.1", "0.01"));
         assertThatThrownBy(() -> rig(key)).hasMessageContaining("ends at 327.67 Hz");
-        Files.writeString(file, map);
+        Files.writeString(file, map, StandardCharsets.UTF_16);
         run = prepare(rig(key));
         slave.expect("h0=5");
     }
