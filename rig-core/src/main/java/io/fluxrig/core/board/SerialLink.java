@@ -13,10 +13,12 @@ import org.jspecify.annotations.Nullable;
 public final class SerialLink implements BoardFactory {
     private final SerialSettings settings;
     private final @Nullable VirtualBench bench;
+    private final @Nullable String refusal;
 
-    SerialLink(SerialSettings settings, @Nullable VirtualBench bench) {
+    SerialLink(SerialSettings settings, @Nullable VirtualBench bench, @Nullable String refusal) {
         this.settings = settings;
         this.bench = bench;
+        this.refusal = refusal;
     }
 
     /**
@@ -37,6 +39,9 @@ public final class SerialLink implements BoardFactory {
 
     @Override
     public SerialBoard open() {
+        if (refusal != null) {
+            throw new BadInputException(refusal);
+        }
         return SerialBoard.open(settings);
     }
 

@@ -7,10 +7,14 @@ import io.fluxrig.drivers.serial.SerialSettings;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The serial board's keys. */
 final class SerialType implements BoardType {
     private static final double USUAL_WATCHDOG = 0.25;
+
+    /** The protocol carries the digital lines in one byte. */
+    private static final int HIGHEST_LINE = 7;
 
     @Override
     public String name() {
@@ -48,7 +52,23 @@ final class SerialType implements BoardType {
         } else if (root.has("bench") && new VirtualType().read(context) instanceof VirtualBench virtual) {
             bench = virtual;
         }
-        return new SerialLink(new SerialSettings(port, baud, period, watchdog, delay, resting), bench);
+        return new SerialLink(
+                new SerialSettings(port, baud, period, watchdog, delay, resting), bench, checkLines(root));
+    }
+
+    /** Why the rig cannot run on a serial board, or null. It is no error of the file, whose recorded runs must replay. */
+    private static @Nullable String checkLines(Section root) {
+        Section inverter = root.has("inverter") ? root.table("inverter") : null;
+        if (inverter == null
+                || !inverter.text("type", "").equals("analog")
+                || !inverter.has("reverse_line")
+                || inverter.integer("reverse_line", 1, 30) <= HIGHEST_LINE) {
+            return null;
+        }
+        String why = "a serial board's lines end at " + HIGHEST_LINE
+                + ", so the motor would not reverse; choose one from 1 to " + HIGHEST_LINE;
+        root.problems().warn(inverter.place("reverse_line"), why);
+        return "inverter.reverse_line: " + why;
     }
 
     private static Map<Integer, Double> restingCounts(Section channels) {

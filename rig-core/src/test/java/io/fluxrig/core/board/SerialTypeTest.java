@@ -10,6 +10,7 @@ import io.fluxrig.core.config.Rigs;
 import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class SerialTypeTest {
     private static final Map<String, Object> PORT =
@@ -31,6 +32,19 @@ class SerialTypeTest {
         String text = Rigs.text("arduino-mega", "watchdog =", "watchdgo =");
         assertThatThrownBy(() -> RigFile.parse(text, "rig.toml", Path.of(""), PORT))
                 .hasMessageContainingAll("board.watchdgo", "board.baud", "1485000 baud");
+    }
+
+    @Test
+    void aReverseLineThatTheProtocolCannotCarryIsRefusedBeforeThePortIsOpened(@TempDir Path temp) {
+        Map<String, Object> port = Map.of("board.port", temp.resolve("absent").toString());
+        for (int line : new int[] {7, 8}) {
+            String text = Rigs.text("arduino-mega", "ramp_down =", "reverse_line = " + line + "\nramp_down =");
+            Rig rig = RigFile.parse(text, "rig.toml", temp, port);
+            assertThat(String.join("\n", rig.warnings()).contains("reverse_line"))
+                    .isEqualTo(line == 8);
+            assertThatThrownBy(rig.board().orElseThrow()::open)
+                    .hasMessageContaining(line == 8 ? "would not reverse" : "no such port");
+        }
     }
 
     @Test
