@@ -66,8 +66,8 @@ final class EmulatedBoard {
     private Bench benchAt(double periodS) {
         BenchSpec.Converters given = spec.converters();
         // The protocol applies outputs as they come, so they are never latched.
-        BenchSpec.Converters converters =
-                new BenchSpec.Converters(given.adcBits(), given.skewS(), given.fifo(), given.dacs(), false);
+        BenchSpec.Converters converters = new BenchSpec.Converters(
+                given.adcBits(), given.skewS(), given.fifo(), given.dacs(), false, given.dacErrors());
         return new Bench(new BenchSpec(spec.plant(), spec.sensors(), converters, periodS, 0, spec.seed()));
     }
 

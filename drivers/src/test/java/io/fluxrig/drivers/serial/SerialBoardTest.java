@@ -150,6 +150,15 @@ class SerialBoardTest {
     }
 
     @Test
+    void theEmulatorKeepsTheErrorsOfTheBenchsDacs() {
+        BenchSpec.Converters erring = new BenchSpec.Converters(
+                18, 0, 64, List.of(new BoardInfo.Dac(4095, 2, 10)), false, List.of(new BenchSpec.DacError(1.5, 0.25)));
+        BenchSpec spec = new BenchSpec(SPEC.plant(), SPEC.sensors(), erring, PERIOD, 0, 1);
+        assertThat(new EmulatedBoard(spec, "", List.of(), event -> {}).bench().readBack(0))
+                .isEqualTo(3.25);
+    }
+
+    @Test
     void burstsAndAShortStallLoseNothing() {
         start("bursts=8ms", "stall@100ms+5ms");
         assertThat(runTo(400, running)).hasSize(401).isSorted();
