@@ -25,6 +25,13 @@ import java.util.stream.Collectors;
  * @param mapping what the user said of it
  */
 record Binding(Field field, String label, Signal signal, double factor, CaptureOptions.Mapping mapping) {
+    /** By SI unit, the scales of the units that {@link Unit} does not know. */
+    private static final Map<String, Map<String, Double>> SCALES = Map.of(
+            "m", Map.of("cm", 1e-2, "mm", 1e-3),
+            "m/s", Map.of("cm/s", 1e-2, "mm/s", 1e-3),
+            "N", Map.of("kN", 1e3, "mN", 1e-3),
+            "rad/s", Map.of("deg/s", Math.PI / 180, "°/s", Math.PI / 180));
+
     /**
      * Binds the columns other than time, in their order: as the user maps them, or else by their names.
      *
@@ -110,6 +117,16 @@ record Binding(Field field, String label, Signal signal, double factor, CaptureO
         Dimension found = unit.map(Unit::dimension).orElse(Dimension.NONE);
         Dimension needed = Names.dimension(signal);
         boolean scaled = !Double.isNaN(mapping.scale());
+        String si = Names.pendulumUnit(signal);
+        Double scale = SCALES.getOrDefault(si, Map.of()).get(written);
+        if (scale != null && !scaled && !mapping.reciprocal()) {
+            return new Binding(
+                    field,
+                    label,
+                    new Signal(signal, si),
+                    1,
+                    mapping.over(new CaptureOptions.Mapping("", "", scale, Double.NaN, false)));
+        }
         boolean fits = needed == Dimension.NONE || written.isEmpty() || found == needed || scaled;
         if (!fits) {
             doubts.accept(file + ": column " + label + " is in \"" + written + "\", but " + signal + " must be in "

@@ -58,7 +58,7 @@ final class Decimator implements Capture {
         sums = new double[OPEN][signals.size()];
         picked = new boolean[signals.size()];
         for (int k = 0; k < picked.length; k++) {
-            picked[k] = signals.get(k).name().endsWith("angle")
+            picked[k] = signals.get(k).name().matches(".*angle\\d*")
                     || signals.get(k).unit().equals("rad");
         }
         taps = new double[REACH * factor + 1];

@@ -67,6 +67,7 @@ final class FileCapture implements Capture {
                     .filter(field -> !clocks.get(field.source()).contains(field) && !isBound(field))
                     .forEach(field ->
                             warnings.add(field.file() + ": column " + field.path() + " holds text, and is left out"));
+            bindings.forEach(this::warnOfUnit);
             places = new int[bindings.size()];
             empty = new long[places.length];
             for (int s = 0; s < sources.size(); s++) {
@@ -88,6 +89,19 @@ final class FileCapture implements Capture {
         } catch (RuntimeException e) {
             sources.forEach(Source::close);
             throw e;
+        }
+    }
+
+    private void warnOfUnit(Binding binding) {
+        Signal signal = binding.signal();
+        String si = Names.pendulumUnit(signal.name());
+        if (!si.isEmpty()
+                && Names.dimension(signal.name()) == Dimension.NONE
+                && !signal.unit().isEmpty()
+                && !signal.unit().equals(si)) {
+            warnings.add(binding.field().file() + ": column " + binding.label() + " is in \"" + signal.unit()
+                    + "\"; for an estimator that takes it in " + si + ", give --scale " + signal.name()
+                    + "=FACTOR (capture.columns)");
         }
     }
 

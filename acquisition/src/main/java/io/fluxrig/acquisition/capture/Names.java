@@ -87,6 +87,18 @@ final class Names {
                         .replaceAll("^_|_$", ""));
     }
 
+    /** The SI unit of a pendulum's signal, or nothing. A motor's capture may use these names for other things. */
+    static String pendulumUnit(String signal) {
+        return switch (signal.replaceAll("^(true|measured)_|(?<=angle|angular_velocity)\\d$", "")) {
+            case "position" -> "m";
+            case "velocity" -> "m/s";
+            case "force", "load_force" -> "N";
+            case "angle" -> "rad";
+            case "angular_velocity" -> "rad/s";
+            default -> "";
+        };
+    }
+
     /** What a signal measures, or {@link Dimension#NONE} if its name does not tell. */
     static Dimension dimension(String signal) {
         String name = signal.replaceFirst("^(true|measured)_", "");

@@ -80,7 +80,8 @@ final class Numbers {
             return value;
         } else if (!looksNumeric(cell)) {
             if (!looksMissing(cell)) {
-                throw new NumberFormatException("is not a number; correct it, or empty the cell to leave a gap");
+                throw new NumberFormatException(
+                        "is not a number; correct it or, unless it is a time, empty the cell to leave a gap");
             }
             return MISSING.contains(plain(cell)) ? Double.NaN : Double.POSITIVE_INFINITY;
         }

@@ -24,6 +24,8 @@ final class Settings {
     private static final Pattern VALUE =
             Pattern.compile("(?:\\w+:)?\\s*([-+]?[\\d.,]+(?:[eE][-+]?\\d+)?)\\s*(\\S*)(?: +\\w+:.*)?");
 
+    private static final String HERTZ = "(?i)(hz|sa?(mples)?/s(ec)?|sps)$";
+
     /** Tektronix's side-by-side layout takes this many columns for a channel. */
     private static final int BLOCK = 6;
 
@@ -86,7 +88,7 @@ final class Settings {
                 } else if (Heading.key(row.cell(c)).matches(key)) {
                     value = isRigol(row) && k + 1 < rows.size()
                             ? rows.get(k + 1).cell(c)
-                            : row.cell(c + 1) + (Unit.of(row.cell(c + 2)).isPresent() ? row.cell(c + 2) : "");
+                            : row.cell(c + 1) + unit(row.cell(c + 2));
                 }
                 double found = parse(value, dimension);
                 if (!Double.isNaN(found)) {
@@ -97,17 +99,26 @@ final class Settings {
         return Double.NaN;
     }
 
+    /** The cell after a value, if it is that value's unit. */
+    private static String unit(String cell) {
+        String bare = Heading.bare(cell);
+        return Unit.of(bare).isPresent() || bare.matches("[kKMG]?" + HERTZ) ? bare : "";
+    }
+
     private static double parse(String text, Dimension dimension) {
         Matcher value = VALUE.matcher(text);
-        if (!value.matches()
-                || (dimension == Dimension.FREQUENCY
-                        && value.group(1).matches("\\d{1,3}[.,]000")
-                        && value.group(2).isEmpty())) {
+        if (!value.matches()) {
+            return Double.NaN;
+        }
+        String unit = value.group(2).replaceFirst(HERTZ, "Hz").replaceFirst("^K", "k");
+        // 2,500 Hz may be 2.5 Hz or 2500 Hz.
+        if (dimension == Dimension.FREQUENCY
+                && value.group(1).matches("[1-9]\\d{0,2}[.,]\\d{3}")
+                && unit.matches("(Hz)?")) {
             return Double.NaN;
         }
         try {
-            return dimension.parse(
-                    value.group(1).replace(',', '.') + value.group(2).replaceFirst("Sa?/s$", "Hz"));
+            return dimension.parse(value.group(1).replace(',', '.') + unit);
         } catch (BadInputException e) {
             return Double.NaN;
         }

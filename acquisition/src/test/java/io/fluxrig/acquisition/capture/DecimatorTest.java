@@ -101,6 +101,18 @@ class DecimatorTest {
     }
 
     @Test
+    void anAngleThatWrapsIsPickedAndNotFiltered(@TempDir Path temp) throws IOException {
+        Path file = Files.writeString(
+                temp.resolve("rods.csv"),
+                "t (ms),angle,angle2\n"
+                        + IntStream.range(0, 100)
+                                .mapToObj(k -> k + (k < 50 ? ",3,3\n" : ",-3,-3\n"))
+                                .collect(Collectors.joining()));
+        Read read = Read.of(file, CaptureOptions.NONE.orDecimatingTo(2e-3));
+        assertThat(read.get("angle2")).containsOnly(3, -3).isEqualTo(read.get("angle"));
+    }
+
+    @Test
     void aFastCaptureIsDecimatedUnlessToldOtherwise(@TempDir Path temp) throws IOException {
         Path file = Files.writeString(
                 temp.resolve("fast.csv"),

@@ -67,6 +67,9 @@ class TextCaptureTest {
                 "# t ia ua~0 1.5 -1200.25~1e-3 2.5 30~# a note~2e-3 -3.5 40~",
                 "```csv~,t,ia,ua~0,0,1.5,-1200.25~1,0.001,2.5,30~2,0.002,-3.5,40~```",
                 "Timestamp,ia,ua~2026-01-31 23:59:59.999,1.5,-1200.25~2026-02-01 00:00:00.000,2.5,30~2026-02-01 00:00:00.001,-3.5,40~",
+                "Sample rate,1,kS/s~ia,ua~1.5,-1200.25~2.5,30~-3.5,40~",
+                "Sample rate,1.000,KHz~ia,ua~1.5,-1200.25~2.5,30~-3.5,40~",
+                "Sample interval,1,[ms]~ia,ua~1.5,-1200.25~2.5,30~-3.5,40~",
                 "Sample rate: 1 kHz~ia,ua~1.5,-1200.25~2.5,30~-3.5,40~"
             })
     void aTableAsPeopleSaveItReadsAsTheCleanOne(String text) throws IOException {
@@ -142,6 +145,8 @@ class TextCaptureTest {
                 "t,ia (V)~0,1~0.001,1~|give --scale ia=FACTOR in A per V",
                 "t,speed (%)~0,1~0.001,1~|speed must be in rad/s",
                 "ia,ib~1,2~3,4~|give --rate",
+                "Sample rate: 10,000 Hz~ia,ib~1,2~3,4~|give --rate",
+                "Sample rate;2.500~ia;ib~1;2~3;4~|give --rate",
                 "t,ia~|no rows of numbers"
             })
     void whatIsBrokenOrAmbiguousIsNamed(String text, String message) throws IOException {
@@ -159,6 +164,31 @@ class TextCaptureTest {
         assertThat(read.get("ia")).containsExactly(Double.NaN, Double.NaN, Double.NaN, 4);
         assertThat(read.get("speed")).containsExactly(Math.PI, 2 * Math.PI, Double.NaN, Double.NaN);
         assertThat(String.join("\n", read.warnings())).contains("2 in ia", "skip 2 samples", "2 values are infinite");
+    }
+
+    @Test
+    void aPendulumsUnitsAreConvertedOrPointedOut() throws IOException {
+        Path file = file(
+                "t,position (mm),force (kN),angular_velocity2 (deg/s),velocity (in/s)~0,250,2,180,1~0.001,750,3,90,1~");
+        Read read = Read.of(file);
+        assertThat(read.get("position")).containsExactly(0.25, 0.75);
+        assertThat(read.get("force")).containsExactly(2000, 3000);
+        assertThat(read.get("angular_velocity2")).containsExactly(Math.PI, Math.PI / 2);
+        assertThat(read.warnings()).singleElement().asString().contains("--scale velocity=");
+
+        Read mapped = Read.of(
+                file,
+                Read.options(
+                        Double.NaN,
+                        Map.of(
+                                "position",
+                                        new CaptureOptions.Mapping(
+                                                "", "", Double.NaN, CaptureOptions.Mapping.MEAN, false),
+                                "force", Read.from("", 1000),
+                                "velocity", Read.from("", 0.0254))));
+        assertThat(mapped.get("position")).containsExactly(-0.25, 0.25);
+        assertThat(mapped.get("force")).containsExactly(2000, 3000);
+        assertThat(mapped.warnings()).isEmpty();
     }
 
     @Test
