@@ -145,7 +145,7 @@ class TextCaptureTest {
                 "t,ia (V)~0,1~0.001,1~|give --scale ia=FACTOR in A per V",
                 "t,speed (%)~0,1~0.001,1~|speed must be in rad/s",
                 "ia,ib~1,2~3,4~|give --rate",
-                "Sample rate: 10,000 Hz~ia,ib~1,2~3,4~|give --rate",
+                "Sample rate;10,000 Hz~ia;ib~1;2~3;4~|give --rate",
                 "Sample rate;2.500~ia;ib~1;2~3;4~|give --rate",
                 "t,ia~|no rows of numbers"
             })
