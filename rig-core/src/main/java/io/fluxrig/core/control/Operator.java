@@ -19,6 +19,7 @@ public final class Operator {
     private final List<Setpoint> setpoints;
     private final AtomicLongArray values;
     private final AtomicLong starts = new AtomicLong();
+    private final AtomicLong stops = new AtomicLong();
     private final AtomicLong resets = new AtomicLong();
     private final AtomicLong reads = new AtomicLong();
     private volatile long settledResets = Long.MAX_VALUE;
@@ -45,14 +46,20 @@ public final class Operator {
 
     /** Stops the motor. The rig goes on measuring. */
     public void stop() {
+        stops.incrementAndGet();
         put(Commands.RUN_REQUEST, 0);
+    }
+
+    /** How many stops have been asked for. Each counts before it takes effect. */
+    public long stops() {
+        return stops.get();
     }
 
     /** Clears a trip whose cause is gone. The motor stays stopped. */
     public void reset() {
         if (hostTrip() != Trip.NONE) {
             // A silent board steps no cycle, so the trip may not have spent the start request.
-            stop();
+            put(Commands.RUN_REQUEST, 0);
         }
         put(Commands.HOST_TRIP, 0);
         put(Commands.RESETS, (double) resets.incrementAndGet());

@@ -20,18 +20,10 @@ import java.util.stream.Stream;
  * @param lowest the least value that passes
  * @param highest the greatest
  * @param window where it is measured
- * @param needsValid true if it fails when the estimate is not valid somewhere in the window
  * @param trip the trip that it expects, if any
  */
 record Expectation(
-        String name,
-        String unit,
-        Supplier<Measure> measures,
-        double lowest,
-        double highest,
-        Window window,
-        boolean needsValid,
-        Trip trip) {
+        String name, String unit, Supplier<Measure> measures, double lowest, double highest, Window window, Trip trip) {
 
     /**
      * A stretch of the run.
@@ -107,14 +99,7 @@ record Expectation(
         }
         String name = keys.text("name", kind + " of " + probe.label());
         return new Expectation(
-                name,
-                probe.unit(),
-                () -> new Measure.Statistic(kind, probe),
-                lowest,
-                highest,
-                window,
-                probe.estimated(),
-                Trip.NONE);
+                name, probe.unit(), () -> new Measure.Statistic(kind, probe), lowest, highest, window, Trip.NONE);
     }
 
     private static Expectation timed(Section keys, String name, Supplier<Measure> measures, Window window, Trip trip) {
@@ -122,8 +107,7 @@ record Expectation(
                         && !keys.problems().anyUnder(keys.place("measure").key())
                 ? keys.number("max", Dimension.TIME, Range.POSITIVE)
                 : Double.NaN;
-        return new Expectation(
-                keys.text("name", name), "s", measures, Double.NEGATIVE_INFINITY, longest, window, false, trip);
+        return new Expectation(keys.text("name", name), "s", measures, Double.NEGATIVE_INFINITY, longest, window, trip);
     }
 
     private static Window readWindow(Section keys, List<String> steps) {

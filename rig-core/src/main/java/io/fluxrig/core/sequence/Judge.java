@@ -1,25 +1,21 @@
 package io.fluxrig.core.sequence;
 
-import io.fluxrig.acquisition.recording.Column;
-import java.util.List;
-
 /** Measures one expectation over its window of the recorded rows. */
 final class Judge {
     private final Expectation expectation;
     private final Measure measure;
     private final double period;
-    private final int validColumn;
+
     private final long first;
     private final long end;
     private final String unreached;
     private long rows;
-    private long invalid;
 
-    Judge(Expectation expectation, Player played, List<Column> columns, double period) {
+    Judge(Expectation expectation, Player played, double period) {
         this.expectation = expectation;
         this.period = period;
         measure = expectation.measures().get();
-        validColumn = Column.indexOf(columns, "valid");
+
         Expectation.Window window = expectation.window();
         long began = played.began(window.step());
         long ended = played.began(window.endStep());
@@ -37,7 +33,7 @@ final class Judge {
             trip.before(row);
         } else if (row[0] >= first && row[0] < end) {
             rows++;
-            invalid += row[validColumn] == 1 ? 0 : 1;
+
             measure.add((row[0] - first) * period, row);
         }
     }
@@ -47,10 +43,10 @@ final class Judge {
         String problem = unreached;
         if (problem.isEmpty() && rows < end - first) {
             problem = (end - first - rows) + " samples of the window were not recorded";
+        } else if (problem.isEmpty() && measure instanceof Measure.Statistic statistic && statistic.invalid() > 0) {
+            problem = "the estimate was not valid in " + statistic.invalid() + " of " + rows + " samples";
         } else if (problem.isEmpty() && Double.isNaN(value)) {
             problem = measure.lack();
-        } else if (problem.isEmpty() && expectation.needsValid() && invalid > 0) {
-            problem = "the estimate was not valid in " + invalid + " of " + rows + " samples";
         }
         boolean passed = problem.isEmpty() && value >= expectation.lowest() && value <= expectation.highest();
         return new SequenceResult.Check(

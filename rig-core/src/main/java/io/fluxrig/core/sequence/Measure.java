@@ -25,6 +25,7 @@ interface Measure {
         private final Probe probe;
         private final DoubleSummaryStatistics values = new DoubleSummaryStatistics();
         private double squares;
+        private long invalid;
 
         Statistic(String kind, Probe probe) {
             this.kind = kind;
@@ -33,11 +34,17 @@ interface Measure {
 
         @Override
         public void add(double seconds, double[] row) {
+            invalid += probe.valid(row) ? 0 : 1;
             double value = probe.value(row);
             if (!Double.isNaN(value)) {
                 values.accept(value);
                 squares += value * value;
             }
+        }
+
+        /** How many of the rows had an estimate that was not valid. */
+        long invalid() {
+            return invalid;
         }
 
         @Override
@@ -54,12 +61,13 @@ interface Measure {
         }
     }
 
-    /** The time from which a signal stays within a band to the window's end. */
+    /** The time from which a signal stays within a band to the window's end. An estimate must stay valid too. */
     final class Settling implements Measure {
         private final Probe probe;
         private final double target;
         private final double band;
         private double since = Double.NaN;
+        private boolean valid = true;
 
         Settling(Probe probe, double target, double band) {
             this.probe = probe;
@@ -70,7 +78,8 @@ interface Measure {
         @Override
         public void add(double seconds, double[] row) {
             double miss = Math.abs(probe.value(row) - target);
-            if (miss > band) {
+            valid = probe.valid(row);
+            if (miss > band || !valid) {
                 since = Double.NaN;
             } else if (miss <= band && Double.isNaN(since)) {
                 since = seconds;
@@ -84,7 +93,7 @@ interface Measure {
 
         @Override
         public String lack() {
-            return "it did not settle";
+            return valid ? "it did not settle" : "the estimate was not valid at the end of the window";
         }
     }
 

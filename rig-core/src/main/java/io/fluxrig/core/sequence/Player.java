@@ -49,7 +49,7 @@ final class Player implements Script {
     private final long[] began;
 
     private int current;
-    private boolean timedOut;
+    private Step.Progress progress = Step.Progress.GOING;
 
     private Player(List<Step> steps, Set<Trip> expected, Step.Context context, int tripColumn) {
         this.steps = steps.toArray(Step[]::new);
@@ -70,10 +70,9 @@ final class Player implements Script {
         long next = (long) row[0] + 1;
         for (; current < steps.length; current++) {
             began[current] = began[current] < 0 ? next : began[current];
-            Step.Progress progress = steps[current].advance(context, row, next - began[current]);
+            progress = steps[current].advance(context, row, next - began[current]);
             if (progress != Step.Progress.DONE) {
-                timedOut = progress == Step.Progress.TIMED_OUT;
-                return !timedOut;
+                return progress == Step.Progress.GOING;
             }
         }
         began[current] = next;
@@ -90,7 +89,12 @@ final class Player implements Script {
         return current;
     }
 
-    boolean timedOut() {
-        return timedOut;
+    /** Why it stopped in that step, unless a trip or a failure ended the run. */
+    String whyStopped() {
+        return switch (progress) {
+            case TIMED_OUT -> "timed out";
+            case OVERRULED -> "the operator had stopped the motor, so the sequence did not start it";
+            default -> "the run was stopped";
+        };
     }
 }

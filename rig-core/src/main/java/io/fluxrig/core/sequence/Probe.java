@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Reads one signal from a row. A pair {@code x_alpha}, {@code x_beta} can be read as {@code x}, its size. With a second
@@ -17,10 +18,10 @@ import java.util.stream.IntStream;
  * @param unit its unit
  * @param columns one column, or the two of a vector
  * @param minus as many to subtract, or none
- * @param estimated true if it reads an estimate, which counts only while it is valid
+ * @param flags the columns that say whether the estimates that it reads are valid; none if it reads no estimate
  */
 @SuppressWarnings("ArrayRecordComponent") // private to the package, and read on the loop thread
-record Probe(String label, String unit, int[] columns, int[] minus, boolean estimated) {
+record Probe(String label, String unit, int[] columns, int[] minus, int[] flags) {
     /** Reads the keys {@code signal} and {@code minus}. */
     static Probe read(Section keys, List<Column> layout) {
         Map<String, int[]> known = new TreeMap<>();
@@ -44,13 +45,28 @@ record Probe(String label, String unit, int[] columns, int[] minus, boolean esti
                         || !unit.equals(layout.get(minus[0]).unit()))) {
             keys.error("minus", other + " is not the same kind of signal as " + name);
         }
-        boolean estimated = IntStream.concat(Arrays.stream(columns), Arrays.stream(minus))
-                .anyMatch(k -> layout.get(k).role() == Column.Role.ESTIMATE);
-        return new Probe(other.isEmpty() ? name : name + " - " + other, unit, columns, minus, estimated);
+        int[] flags = IntStream.concat(Arrays.stream(columns), Arrays.stream(minus))
+                .mapToObj(layout::get)
+                .filter(column -> column.role() == Column.Role.ESTIMATE)
+                .flatMap(column -> Stream.of("valid", column.name() + "_valid"))
+                .mapToInt(flag -> Column.indexOf(layout, flag))
+                .filter(k -> k >= 0)
+                .toArray();
+        return new Probe(other.isEmpty() ? name : name + " - " + other, unit, columns, minus, flags);
     }
 
     Dimension dimension() {
         return Dimension.ofSymbol(unit);
+    }
+
+    /** False if it reads an estimate that is not valid in this row. */
+    boolean valid(double[] row) {
+        for (int flag : flags) {
+            if (row[flag] != 1) {
+                return false;
+            }
+        }
+        return true;
     }
 
     double value(double[] row) {

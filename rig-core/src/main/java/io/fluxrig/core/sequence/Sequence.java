@@ -126,8 +126,8 @@ public final class Sequence {
         RunResult result = run.finish();
         Player played = players.first();
         List<Judge> judges = expectations.stream()
-                .map(expectation -> new Judge(
-                        expectation, played, run.columns(), result.board().periodS()))
+                .map(expectation ->
+                        new Judge(expectation, played, result.board().periodS()))
                 .toList();
         try (RunReader reader = new RunReader(result.folder(), event -> {})) {
             double[] row = new double[run.columns().size()];
@@ -154,6 +154,6 @@ public final class Sequence {
             return where + "unexpected " + surprise.get().cause().key() + " trip: "
                     + surprise.get().detail();
         }
-        return where.isEmpty() ? "" : where + (played.timedOut() ? "timed out" : "the run was stopped");
+        return where.isEmpty() ? "" : where + played.whyStopped();
     }
 }

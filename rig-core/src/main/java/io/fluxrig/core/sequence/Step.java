@@ -16,6 +16,9 @@ interface Step {
         /** What a step noted when it began. */
         double memory;
 
+        /** How many of the operator's stops were the sequence's own. */
+        long stops;
+
         Context(Operator operator, @Nullable Bench bench) {
             this.operator = operator;
             this.bench = bench;
@@ -26,7 +29,9 @@ interface Step {
     enum Progress {
         GOING,
         DONE,
-        TIMED_OUT
+        TIMED_OUT,
+        /** It would have started a motor that someone else had stopped. */
+        OVERRULED
     }
 
     /**

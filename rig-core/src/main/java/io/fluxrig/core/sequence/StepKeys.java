@@ -41,8 +41,12 @@ final class StepKeys {
     /** Reads one step. The result is not used after errors. */
     Step read(Section keys) {
         return switch (keys.choice("do", KINDS)) {
-            case "start" -> once(context -> context.operator.start());
-            case "stop" -> once(context -> context.operator.stop());
+            case "start" -> start();
+            case "stop" ->
+                once(context -> {
+                    context.stops++;
+                    context.operator.stop();
+                });
             case "reset" -> reset();
             case "wait" -> pause(samples(keys, "time"));
             case "wait_until" -> waitUntil(keys);
@@ -63,6 +67,18 @@ final class StepKeys {
 
     private static Step pause(long samples) {
         return (context, row, elapsed) -> elapsed >= samples ? Step.Progress.DONE : Step.Progress.GOING;
+    }
+
+    /** It looks for another's stop after its own request, so that one which comes in between is not lost. */
+    private static Step start() {
+        return (context, row, elapsed) -> {
+            context.operator.start();
+            if (context.operator.stops() == context.stops) {
+                return Step.Progress.DONE;
+            }
+            context.operator.stop();
+            return Step.Progress.OVERRULED;
+        };
     }
 
     /** It takes a sample, since the cycle ignores a start that comes together with a reset. */
@@ -86,10 +102,10 @@ final class StepKeys {
             keys.error("below", "must be more than above, or it could never hold");
         }
         long timeout = samples(keys, "timeout");
-        int valid = Column.indexOf(cycle.columns(), "valid");
+
         return (context, row, elapsed) -> {
             double value = probe.value(row);
-            boolean known = !Double.isNaN(value) && (!probe.estimated() || row[valid] == 1);
+            boolean known = !Double.isNaN(value) && probe.valid(row);
             if (known && !(value <= above) && !(value >= below)) {
                 return Step.Progress.DONE;
             }
@@ -133,7 +149,14 @@ final class StepKeys {
         double to = setpoint < 0 ? keys.number("to", Dimension.TORQUE, Range.ANY) : target(keys, setpoint);
         if (setpoint < 0 && board.kind() != BoardInfo.Kind.VIRTUAL) {
             keys.error(
-                    "do", "on this bench a load step needs [setpoints.load] in the rig file, sent to the brake's DAC");
+                    "do",
+                    "on a real or emulated bench a load step needs [setpoints.load] in the rig file, sent to the brake's DAC");
+        } else if (board.kind() != BoardInfo.Kind.VIRTUAL
+                && cycle.wiring().outputs().stream()
+                        .noneMatch(output -> output.signal().equals("load_setpoint"))) {
+            keys.error(
+                    "do",
+                    "the load would reach no brake; give the rig file an [[outputs]] with signal = \"load_setpoint\"");
         }
         return once(context -> {
             if (setpoint >= 0) {
@@ -147,7 +170,9 @@ final class StepKeys {
 
     private Step fault(Section keys) {
         if (board.kind() != BoardInfo.Kind.VIRTUAL) {
-            keys.error("do", "faults can be injected only on a virtual bench");
+            keys.error(
+                    "do",
+                    "a fault step needs a virtual bench; on an emulated one, take it out and use rig emulate --fault");
         }
         String kind = keys.choice("fault", FAULTS);
         if (kind.endsWith("_sensor")) {

@@ -106,6 +106,45 @@ class SequenceTest {
     }
 
     @Test
+    void anEstimateCountsOnlyWhileItAndItsOwnFlagAreValid() throws IOException {
+        // Without a load there is no slip, so the flux is known but the rotor's time constant is not.
+        SequenceResult result = run(open(
+                """
+                rig = "four-pole"
+                step = [
+                  { do = "load", to = 0 },
+                  { do = "stop" },
+                  { do = "start" },
+                  { do = "wait", name = "idle", time = "1s" },
+                  { do = "wait_until", ROTOR, above = 0, timeout = "10ms" },
+                ]
+                expect = [
+                  { measure = "mean", signal = "flux", LATE, min = 0 },
+                  { measure = "mean", ROTOR, LATE, min = 0 },
+                  { measure = "settling_time", ROTOR, LATE, near = 0, within = 1, max = "1s" },
+                  { measure = "settling_time", signal = "flux", during = "idle", near = 0, within = 9, max = "1ms" },
+                ]
+                """.replace("ROTOR", "signal = \"rotor_time_constant\"")
+                        .replace("LATE", "during = \"idle\", from = 0.9"),
+                null));
+        List<SequenceResult.Check> checks = result.checks();
+        assertThat(checks).extracting(SequenceResult.Check::passed).containsExactly(false, true, false, false, false);
+        assertThat(checks.get(0).problem()).endsWith("timed out");
+        assertThat(checks.get(2).problem()).contains("not valid in 250 of 250");
+        assertThat(checks.get(3).problem()).contains("not valid");
+        assertThat(checks.get(4).value()).as("until the filter has started").isBetween(0.002, 0.1);
+    }
+
+    @Test
+    void aSequenceDoesNotStartAMotorThatTheOperatorHasStopped() throws IOException {
+        Sequence sequence = open(START + "[[step]]\ndo = \"wait\"\ntime = 0.1\n", null);
+        sequence.run().operator().stop();
+        SequenceResult result = run(sequence);
+        assertThat(result.checks().get(0).problem()).contains("step 1", "the operator had stopped the motor");
+        assertThat(result.run().counts().samples()).isOne();
+    }
+
+    @Test
     void aTimeoutEndsTheRunAndFails() throws IOException {
         SequenceResult result = run(
                 open(START + "[[step]]\ndo = \"wait_until\"\nsignal = \"speed\"\nabove = 200\ntimeout = 0.2\n", null));
