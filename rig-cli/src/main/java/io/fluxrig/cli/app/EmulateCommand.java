@@ -22,7 +22,8 @@ import picocli.CommandLine.Parameters;
 /** {@code rig emulate}. */
 @Command(
         name = "emulate",
-        description = "Serve a rig's virtual bench as a serial board, to rehearse with rig run --port.")
+        description =
+                "Serve a rig's virtual bench as a serial board, to rehearse with the --port of rig run or rig test.")
 final class EmulateCommand implements Callable<Integer> {
     @Parameters(
             arity = "0..1",
@@ -48,8 +49,7 @@ final class EmulateCommand implements Callable<Integer> {
     @Override
     public Integer call() {
         Rig rig = RigFile.load(config, Map.of());
-
-        BenchSpec bench = SerialLink.benchOf(rig);
+        BenchSpec bench = BrakedPlant.fit(rig, SerialLink.benchOf(rig));
         List<Fault> parsed =
                 faults.stream().map(text -> Fault.parse(text, bench)).toList();
         try (Emulator emulator = new Emulator(bench, "emulated board", parsed, link, Terminal.ERR::println)) {

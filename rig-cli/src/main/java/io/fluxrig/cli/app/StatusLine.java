@@ -19,12 +19,25 @@ final class StatusLine {
 
     /** Starts a run, lets signals stop it and other processes command it, and shows it until it ends. */
     static RunResult follow(LiveRun run) {
+        return follow(
+                run,
+                run.operator().commands()[Commands.RUN_REQUEST] == 0
+                        ? "The motor waits for a start. From another terminal: rig start "
+                                + run.folder().path()
+                        : "");
+    }
+
+    /** The same, with what to say of a real motor before it can move; empty for nothing. */
+    static RunResult follow(LiveRun run, String notice) {
         Logs.alsoTo(run.folder().log());
         StopSignals.handle(run::stop);
         boolean interactive = Terminal.interactive();
         Terminal.ERR.println("Warming up on the " + (run.board().kind() == BoardInfo.Kind.CAPTURE ? "capture " : "")
                 + run.board().name() + ". Ctrl-C stops the run.");
         serve(run);
+        if (run.board().kind() == BoardInfo.Kind.REAL && !notice.isEmpty()) {
+            Terminal.ERR.println(notice);
+        }
         run.start();
         while (!run.ended(Duration.ofMillis(interactive ? 200 : 1000))) {
             RunStatus status = run.status();
@@ -41,10 +54,7 @@ final class StatusLine {
     private static void serve(LiveRun run) {
         try {
             RigServer.serve(run);
-            if (run.board().kind() == BoardInfo.Kind.REAL && run.operator().commands()[Commands.RUN_REQUEST] == 0) {
-                Terminal.ERR.println("The motor waits for a start. From another terminal: rig start "
-                        + run.folder().path());
-            }
+
         } catch (DeviceException e) {
             Terminal.warn(List.of("rig set, start, stop and reset will not reach this run: " + e.getMessage()));
         }

@@ -48,7 +48,7 @@ final class TestCommand implements Callable<Integer> {
             new OutputFile(junit, true).close();
         }
         Sequence sequence = new Sequence(file, new Sequence.Options(config, loop::load, loop.folder(), unpaced, start));
-        StatusLine.follow(sequence.run());
+        StatusLine.follow(sequence.run(), "The sequence starts the motor by itself.");
         SequenceResult result = sequence.judge();
         output.print(result.toJson(), () -> text(result));
         OutputFile.write(result.run().folder().path().resolve("junit.xml"), true, result.toJUnitXml());
