@@ -23,7 +23,7 @@ import org.tomlj.TomlTable;
 /** The parts of a run's report that come from its rig file: the set-up and the calibration. */
 final class ReportSetup {
     private static final List<String> SECTIONS =
-            List.of("machine", "estimator", "sensors", "control", "inverter", "limits");
+            List.of("machine", "estimator", "sensors", "controller", "inverter", "limits");
 
     private ReportSetup() {}
 

@@ -11,6 +11,7 @@ import io.fluxrig.cli.page.Chart;
 import io.fluxrig.cli.page.Page;
 import io.fluxrig.cli.page.Stretches;
 import io.fluxrig.cli.page.Tone;
+import io.fluxrig.core.config.BundledRigs;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,6 +55,13 @@ class ReportTest {
         assertThat(digest.closeUp.getLast()[0]).isEqualTo(30_050);
         assertThat(digest.envelope.statistics(digest.plotted.length)).isEqualTo(new Envelope.Statistics(2, 2, 2, 2));
         assertThat(digest.stretches).extracting(Stretches.Stretch::name).containsExactly("invalid", "trip");
+    }
+
+    @Test
+    void theSetUpNamesTheController() {
+        Page page = new Page("");
+        ReportSetup.addSettings(page, BundledRigs.text("cart-pole"));
+        assertThat(page.html()).contains(">Controller<");
     }
 
     @Test
