@@ -29,6 +29,7 @@ final class LiveStation extends Station {
     private final Cycle cycle;
     private final @Nullable Path scratch;
     private volatile @Nullable Reading current;
+    private volatile boolean failureTold;
 
     /** Starts the loop on an open board, which it will close. */
     LiveStation(Rig rig, Board board, @Nullable Path folder) {
@@ -81,6 +82,7 @@ final class LiveStation extends Station {
             if (run.ended(GLANCE)) {
                 RuntimeException failure = run.finish().failure();
                 if (!reading.done()) {
+                    failureTold = true;
                     throw failure == null ? new DeviceException("the run ended before the calibration did") : failure;
                 }
             }
@@ -90,7 +92,11 @@ final class LiveStation extends Station {
     @Override
     public synchronized void close() {
         run.stop();
-        run.finish();
+        RuntimeException failure = run.finish().failure();
+        if (failure != null && !failureTold) {
+            failureTold = true;
+            LOG.warn("{}", failure.getMessage());
+        }
         if (scratch != null && Files.exists(scratch)) {
             try (Stream<Path> files = Files.walk(scratch)) {
                 for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
