@@ -8,6 +8,7 @@ import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.calibration.Calibrator;
 import io.fluxrig.core.calibration.Loopback;
+import io.fluxrig.core.calibration.Outcome;
 import io.fluxrig.core.calibration.References;
 import io.fluxrig.core.calibration.Sweep;
 import io.fluxrig.core.calibration.WiringReport;
@@ -43,12 +44,27 @@ import picocli.CommandLine.Parameters;
 final class CalibrateCommand {
     private CalibrateCommand() {}
 
-    /** {@code --check}. */
-    static final class CheckOption {
+    /** A step that saves what it finds, unless it is only to check the last calibration. */
+    abstract static class Saving implements Callable<Integer> {
+        @Mixin
+        CalibrationStep step;
+
         @Option(
                 names = "--check",
                 description = "Compare with the last calibration, and save nothing. Drift gives exit status 1.")
-        boolean only;
+        private boolean check;
+
+        Calibrator calibrator() {
+            return step.calibrator(!check);
+        }
+
+        int finish(Outcome outcome) {
+            return finish(outcome, new JsonObject(), "");
+        }
+
+        int finish(Outcome outcome, JsonObject json, String more) {
+            return step.finish(outcome, check, json, more);
+        }
     }
 
     /** How a DAC is wired back. */
@@ -76,16 +92,10 @@ final class CalibrateCommand {
 
     /** {@code rig calibrate zero}. */
     @Command(name = "zero", description = "Find each channel's offset and noise, with the motor at rest.")
-    static final class Zero implements Callable<Integer> {
-        @Mixin
-        private CalibrationStep step;
-
-        @Mixin
-        private CheckOption check;
-
+    static final class Zero extends Saving {
         @Override
         public Integer call() {
-            return step.finish(step.calibrator(!check.only).zero(), check.only, new JsonObject(), "");
+            return finish(calibrator().zero());
         }
     }
 
@@ -93,13 +103,7 @@ final class CalibrateCommand {
     @Command(
             name = "gain",
             description = "Find each channel's gain and offset from reference points: typed, or in the table INPUT.")
-    static final class Gain implements Callable<Integer> {
-        @Mixin
-        private CalibrationStep step;
-
-        @Mixin
-        private CheckOption check;
-
+    static final class Gain extends Saving {
         @Option(names = "--ac", description = "The references are rms values of a sinusoid.")
         private boolean ac;
 
@@ -114,13 +118,13 @@ final class CalibrateCommand {
 
         @Override
         public Integer call() {
-            Calibrator calibrator = step.calibrator(!check.only);
+            Calibrator calibrator = calibrator();
             BufferedReader typed = new BufferedReader(new InputStreamReader(System.in, StandardCharsets.UTF_8));
             References references = new References(
                     ac,
                     Dimension.NONE.parse(accuracy.replace("%", "").replace(',', '.')) / 100,
                     prompt || step.rig().hasRealBoard() ? question -> ask(typed, question) : null);
-            return step.finish(calibrator.gain(references), check.only, new JsonObject(), "");
+            return finish(calibrator.gain(references));
         }
 
         private static Optional<String> ask(BufferedReader typed, String question) {
@@ -140,13 +144,7 @@ final class CalibrateCommand {
 
     /** {@code rig calibrate filter}. */
     @Command(name = "filter", description = "Find each channel's frequency response, from a DAC's sweep or from INPUT.")
-    static final class Filter implements Callable<Integer> {
-        @Mixin
-        private CalibrationStep step;
-
-        @Mixin
-        private CheckOption check;
-
+    static final class Filter extends Saving {
         @Mixin
         private LoopbackOptions wires;
 
@@ -175,10 +173,10 @@ final class CalibrateCommand {
         public Integer call() {
             Sweep sweep =
                     new Sweep(order, value(at, Dimension.FREQUENCY), excitation, value(carrier, Dimension.FREQUENCY));
-            Sweep.Result result = step.calibrator(!check.only).filter(wires.loopback(Double.NaN), sweep);
+            Sweep.Result result = calibrator().filter(wires.loopback(Double.NaN), sweep);
             JsonObject json = new JsonObject();
             json.add("aliasing", CalibrationFile.tree(result.aliasing()));
-            return step.finish(result.outcome(), check.only, json, CalibrationText.aliasing(result.aliasing()));
+            return finish(result.outcome(), json, CalibrationText.aliasing(result.aliasing()));
         }
     }
 
@@ -205,13 +203,7 @@ final class CalibrateCommand {
 
     /** {@code rig calibrate dac}. */
     @Command(name = "dac", description = "Find a DAC's gain and offset, by loopback or from a table of meter readings.")
-    static final class Dac implements Callable<Integer> {
-        @Mixin
-        private CalibrationStep step;
-
-        @Mixin
-        private CheckOption check;
-
+    static final class Dac extends Saving {
         @Mixin
         private LoopbackOptions wires;
 
@@ -223,8 +215,7 @@ final class CalibrateCommand {
 
         @Override
         public Integer call() {
-            return step.finish(
-                    step.calibrator(!check.only).dac(wires.loopback(perVolt)), check.only, new JsonObject(), "");
+            return finish(calibrator().dac(wires.loopback(perVolt)));
         }
     }
 

@@ -72,11 +72,8 @@ final class CalibrationStep {
     @Option(names = "--start", description = "Let this step make a real motor turn.")
     private boolean start;
 
-    @Option(
-            names = "--port",
-            paramLabel = "PATH",
-            description = "Use the serial board at PATH in place of the rig file's board.")
-    private @Nullable Path port;
+    @Mixin
+    private PortOption port;
 
     @Option(names = "--out", paramLabel = "DIR", description = "Keep a real board's run in this folder.")
     private @Nullable Path out;
@@ -97,10 +94,7 @@ final class CalibrationStep {
 
     private Rig load(Map<String, Object> more) {
         Map<String, Object> overrides = new HashMap<>(more);
-        if (port != null) {
-            overrides.putAll(Map.of(
-                    "board.type", "serial", "board.port", port.toAbsolutePath().toString()));
-        }
+        overrides.putAll(port.overrides());
         if (file != null) {
             overrides.put("calibration.file", file.toAbsolutePath().toString());
         }

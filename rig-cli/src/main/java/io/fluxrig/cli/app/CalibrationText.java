@@ -28,30 +28,12 @@ final class CalibrationText {
         Calibration found = outcome.found();
         return Stream.of(zeros(found), gains(found), filters(found), dacs(found), drift(found, outcome.drift()))
                 .filter(rows -> rows.size() > 1)
-                .map(rows -> aligned(rows) + "\n")
+                .map(rows -> Format.aligned(rows) + "\n")
                 .collect(Collectors.joining());
     }
 
-    /** Rows in columns. */
-    static String aligned(List<List<String>> rows) {
-        StringBuilder text = new StringBuilder();
-        for (List<String> row : rows) {
-            StringBuilder line = new StringBuilder();
-            for (int k = 0; k < row.size(); k++) {
-                int column = k;
-                int width = rows.stream()
-                        .mapToInt(other -> other.get(column).length())
-                        .max()
-                        .orElse(0);
-                line.append(row.get(k)).append(" ".repeat(width + 3 - row.get(k).length()));
-            }
-            text.append(line.toString().stripTrailing()).append('\n');
-        }
-        return text.toString();
-    }
-
     /** A value and its 95 % interval, to two digits of the interval. */
-    static String interval(Measured m) {
+    private static String interval(Measured m) {
         if (m.interval() <= 1e-9 * Math.max(Math.abs(m.value()), 1e-3)) {
             return Format.digits(Math.rint(m.value() * 1e12) / 1e12, 7) + " ± 0";
         }
@@ -65,7 +47,7 @@ final class CalibrationText {
     }
 
     /** What a sensor's readings are in. */
-    static String counts(String source, SensorCalibration sensor) {
+    private static String counts(String source, SensorCalibration sensor) {
         return Calibration.isInput(source) ? "counts" : sensor.unit();
     }
 

@@ -4,7 +4,6 @@ import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.config.Rig;
-import io.fluxrig.core.replay.Samples;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -92,13 +91,13 @@ final class CaptureFlags {
         COMMA
     }
 
-    /** Opens a run folder, or a capture as the flags and the rig's {@code [capture]} say. */
-    Samples open(Path input, @Nullable Rig rig) {
-        return Samples.open(input, options(input, rig));
-    }
-
     /** The flags, over the rig's {@code [capture]}. */
     CaptureOptions options(Path input, @Nullable Rig rig) {
+        return options(input, List.of(), rig);
+    }
+
+    /** The same with more files to join, for a command that lists them as parameters. */
+    CaptureOptions options(Path input, List<Path> more, @Nullable Rig rig) {
         Map<String, CaptureOptions.Mapping> mappings = new LinkedHashMap<>();
         Stream.of(columns, scales, offsets, units)
                 .flatMap(given -> given.keySet().stream())
@@ -118,7 +117,7 @@ final class CaptureFlags {
                 decimal == null ? 0 : decimal == Mark.POINT ? '.' : ',',
                 encoding,
                 mappings,
-                joined);
+                Stream.concat(more.stream(), joined.stream()).toList());
         if (Files.isDirectory(input) && !given.equals(CaptureOptions.NONE)) {
             throw new BadInputException(
                     input + " is a run folder; the flags that map, join and decimate are for capture files");
@@ -156,10 +155,5 @@ final class CaptureFlags {
         } catch (BadInputException e) {
             throw new BadInputException(flag + ": " + e.getMessage(), e);
         }
-    }
-
-    /** Takes more files to join, for a command that lists them as parameters. */
-    void join(List<Path> files) {
-        joined = Stream.concat(files.stream(), joined.stream()).toList();
     }
 }

@@ -149,7 +149,7 @@ final class Certificate {
                 name + " fit",
                 each(line.points(), Line.Point::reference),
                 each(line.points(), p -> model.apply(line, p.reference()))));
-        page.chart(fits).chart(residuals).folded("The points of " + names, CalibrationText.aligned(rows));
+        page.chart(fits).chart(residuals).folded("The points of " + names, Format.aligned(rows));
     }
 
     private void filters() {

@@ -10,6 +10,7 @@ import io.fluxrig.core.compare.SimulatedSamples;
 import io.fluxrig.core.config.BundledRigs;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
+import io.fluxrig.core.replay.Samples;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,6 +21,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -75,8 +77,9 @@ final class CompareCommand implements Callable<Integer> {
             if (seeds > 1 && Terminal.interactive()) {
                 Terminal.ERR.printf("seed %d of %d\r", seed + 1, seeds).flush();
             }
-            contest.add(() ->
-                    bench == null ? capture.open(input, entries.get(0).rig()) : new SimulatedSamples(bench, variation));
+            contest.add(() -> bench == null
+                    ? Samples.open(input, capture.options(input, entries.get(0).rig()))
+                    : new SimulatedSamples(bench, variation));
         }
         List<Score> scores = contest.scores(TIMING);
         Terminal.warn(contest.warnings());
@@ -124,22 +127,11 @@ final class CompareCommand implements Callable<Integer> {
         rows.put("log-likelihood", score -> Format.digits(score.logLikelihood(), 4));
         rows.put("time per step", score -> Format.nanos(score.stepNs()));
 
-        int labels = rows.keySet().stream().mapToInt(String::length).max().orElse(1);
-        List<Integer> widths = scores.stream()
-                .map(score -> rows.values().stream()
-                        .mapToInt(cell -> cell.apply(score).length())
-                        .max()
-                        .orElse(1))
-                .toList();
-        StringBuilder text = new StringBuilder();
-        rows.forEach((label, cell) -> {
-            StringBuilder line = new StringBuilder(label + " ".repeat(labels - label.length()));
-            for (int k = 0; k < scores.size(); k++) {
-                String value = cell.apply(scores.get(k));
-                line.append("   ").append(value).append(" ".repeat(widths.get(k) - value.length()));
-            }
-            text.append(line.toString().stripTrailing()).append('\n');
-        });
+        StringBuilder text = new StringBuilder(Format.aligned(rows.entrySet().stream()
+                .map(row -> Stream.concat(
+                                Stream.of(row.getKey()), scores.stream().map(row.getValue()))
+                        .toList())
+                .toList()));
         text.append("\nJudged on the ")
                 .append(Format.count(contest.judged()))
                 .append(" of ")

@@ -2,6 +2,7 @@ package io.fluxrig.cli.app;
 
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.List;
 import java.util.Locale;
 
 /** Numbers as people read them. */
@@ -32,6 +33,24 @@ final class Format {
     /** A count with its thousands marked. */
     static String count(long count) {
         return String.format(Locale.ROOT, "%,d", count);
+    }
+
+    /** Rows in columns. */
+    static String aligned(List<List<String>> rows) {
+        StringBuilder text = new StringBuilder();
+        for (List<String> row : rows) {
+            StringBuilder line = new StringBuilder();
+            for (int k = 0; k < row.size(); k++) {
+                int column = k;
+                int width = rows.stream()
+                        .mapToInt(other -> other.get(column).length())
+                        .max()
+                        .orElse(0);
+                line.append(row.get(k)).append(" ".repeat(width + 3 - row.get(k).length()));
+            }
+            text.append(line.toString().stripTrailing()).append('\n');
+        }
+        return text.toString();
     }
 
     /** A line of a summary: a label, then its text in a column. */

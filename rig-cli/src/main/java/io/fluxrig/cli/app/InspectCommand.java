@@ -15,34 +15,26 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** {@code rig inspect}. */
 @Command(name = "inspect", description = "Show the channels, units, rows and period of a capture file or a run.")
 final class InspectCommand implements Callable<Integer> {
     private static final int EVENTS_SHOWN = 20;
 
-    @Parameters(
-            paramLabel = "INPUT",
-            arity = "1..*",
-            description = "A run folder, or a capture: one file, or one per channel.")
-    private List<Path> inputs = List.of();
+    @Mixin
+    private InputFiles input;
 
     @Option(names = "--config", paramLabel = "FILE", description = "A rig file whose [capture] maps the columns.")
     private @Nullable Path config;
-
-    @Mixin
-    private CaptureFlags capture;
 
     @Mixin
     private JsonOption output;
 
     @Override
     public Integer call() {
-        Path input = inputs.get(0);
-        capture.join(inputs.subList(1, inputs.size()));
+
         Inspection found =
-                Inspection.of(input, capture.options(input, config == null ? null : RigFile.load(config, Map.of())));
+                Inspection.of(input.first(), input.options(config == null ? null : RigFile.load(config, Map.of())));
         Terminal.warn(found.summary().warnings());
         output.print(found.toJson(), () -> overview(found.summary()) + channels(found.summary()) + events(found));
         return Exit.FINE;

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** The options of every command that runs the loop. */
@@ -30,11 +31,8 @@ final class LoopOptions {
             description = "The run's folder, absent or empty. Default: a new one under runs/.")
     private @Nullable Path out;
 
-    @Option(
-            names = "--port",
-            paramLabel = "PATH",
-            description = "Use the serial board at PATH in place of the rig file's board.")
-    private @Nullable Path port;
+    @Mixin
+    private PortOption port;
 
     /** Reads a rig file with these options in place of its keys, and shows its warnings. */
     Rig load(Path config) {
@@ -50,10 +48,7 @@ final class LoopOptions {
         if (period != null) {
             overrides.put("loop.period", period);
         }
-        if (port != null) {
-            overrides.put("board.type", "serial");
-            overrides.put("board.port", port.toAbsolutePath().toString());
-        }
+        overrides.putAll(port.overrides());
         Rig rig = RigFile.load(config, overrides);
         Terminal.warn(rig.warnings());
         return rig;

@@ -1,5 +1,6 @@
 package io.fluxrig.cli.app;
 
+import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.export.CsvTable;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.Column;
@@ -8,24 +9,22 @@ import io.fluxrig.core.config.RigFile;
 import io.fluxrig.core.replay.Replay;
 import io.fluxrig.core.replay.ReplayResult;
 import io.fluxrig.core.replay.Samples;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** {@code rig replay}. */
 @Command(name = "replay", description = "Run the estimator over a recorded run or a capture file.")
 final class ReplayCommand implements Callable<Integer> {
-    @Parameters(
-            paramLabel = "INPUT",
-            arity = "1..*",
-            description = "A run folder, or a capture: one file, or one per channel.")
-    private List<Path> inputs = List.of();
+    @Mixin
+    private InputFiles input;
 
     @Option(
             names = "--config",
@@ -40,25 +39,17 @@ final class ReplayCommand implements Callable<Integer> {
     private boolean force;
 
     @Mixin
-    private CaptureFlags capture;
-
-    @Mixin
     private JsonOption output;
 
     @Override
     public Integer call() {
         Rig rig = config == null ? null : RigFile.load(config, Map.of());
-        for (Path input : inputs) {
-            if (csv != null
-                    && input.toAbsolutePath()
-                            .normalize()
-                            .equals(csv.toAbsolutePath().normalize())) {
-                throw new BadInputException(csv + " is the input; write the estimates to another file");
-            }
+        CaptureOptions options = input.options(rig);
+        if (csv != null) {
+            requireNoInput(csv, options);
         }
         ReplayResult result;
-        capture.join(inputs.subList(1, inputs.size()));
-        try (Samples samples = capture.open(inputs.get(0), rig)) {
+        try (Samples samples = Samples.open(input.first(), options)) {
             Replay replay = new Replay(samples, rig);
             result = csv == null ? replay.run((time, row) -> {}) : toCsv(replay, csv);
         }
@@ -66,6 +57,21 @@ final class ReplayCommand implements Callable<Integer> {
         output.print(result.toJson(), () -> text(result));
         ReplayResult.Match match = result.match();
         return match != null && match.differing() > 0 ? Exit.FAILED : Exit.FINE;
+    }
+
+    private void requireNoInput(Path file, CaptureOptions options) {
+        if (Stream.concat(Stream.of(input.first()), options.joined().stream()).anyMatch(read -> same(read, file))) {
+            throw new BadInputException(file + " is the input; write the estimates to another file");
+        }
+    }
+
+    private static boolean same(Path one, Path other) {
+        try {
+            return Files.isSameFile(one, other);
+        } catch (IOException e) {
+            // One of them is not there.
+            return false;
+        }
     }
 
     private ReplayResult toCsv(Replay replay, Path file) {

@@ -8,14 +8,27 @@ import io.fluxrig.core.remote.RigClient;
 import io.fluxrig.core.remote.RigState;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
 
 /** Finds the rig that {@code set}, {@code start}, {@code stop} and {@code reset} are meant for, and prints its reply. */
 final class RunningRig {
-    static final String HELP = "The rig's run folder. Needed only if several rigs run.";
+    @Parameters(
+            arity = "0..1",
+            paramLabel = "RUN",
+            description = "The rig's run folder. Needed only if several rigs run.")
+    private @Nullable Path folder;
 
-    private RunningRig() {}
+    @Mixin
+    JsonOption output;
+
+    /** Gives a command to the rig that the command line names, prints its reply, and returns the exit status. */
+    int command(Function<RigClient, Reply> command) {
+        return print(command.apply(find(folder)), output);
+    }
 
     /** The rig of a run folder, or the only one that runs. */
     static RigClient find(@Nullable Path run) {

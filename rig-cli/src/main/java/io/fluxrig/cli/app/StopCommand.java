@@ -3,39 +3,34 @@ package io.fluxrig.cli.app;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import io.fluxrig.core.remote.Reply;
-import java.nio.file.Path;
+import io.fluxrig.core.remote.RigClient;
 import java.util.List;
 import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
 
 /** {@code rig stop}. */
 @Command(name = "stop", description = "Stop the motor of a running rig. The rig goes on measuring.")
 final class StopCommand implements Callable<Integer> {
-    @Parameters(arity = "0..1", paramLabel = "RUN", description = RunningRig.HELP)
-    private @Nullable Path run;
+    @Mixin
+    private RunningRig rig;
 
     @Option(names = "--all", description = "Stop the motor of every rig that you run.")
     private boolean all;
 
-    @Mixin
-    private JsonOption output;
-
     @Override
     public Integer call() {
         if (!all) {
-            return RunningRig.print(RunningRig.find(run).stop(), output);
+            return rig.command(RigClient::stop);
         }
         // All at once: a rig that hangs must not delay the others.
         List<CompletableFuture<Reply>> stops = RunningRig.all().stream()
-                .map(rig -> CompletableFuture.supplyAsync(rig::stop, work -> new Thread(work).start()))
+                .map(one -> CompletableFuture.supplyAsync(one::stop, work -> new Thread(work).start()))
                 .toList();
         JsonArray replies = new JsonArray();
         StringJoiner lines = new StringJoiner("\n");
@@ -54,7 +49,7 @@ final class StopCommand implements Callable<Integer> {
         }
         JsonObject json = new JsonObject();
         json.add("rigs", replies);
-        output.print(json, lines::toString);
+        rig.output.print(json, lines::toString);
         return status;
     }
 }

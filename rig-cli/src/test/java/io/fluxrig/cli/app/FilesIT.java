@@ -50,6 +50,20 @@ class FilesIT {
                         + "[capture.columns]\nia = { column = 2, scale = 10 }\nib = { column = 3, scale = 10 }\n");
         RigProcess.run(temp, 0, "replay", "i.csv", "u.csv", "--config", "rig.toml", "--csv", "good.csv");
         assertThat(Files.readAllLines(temp.resolve("good.csv"))).hasSize(51);
+        assertThat(RigProcess.run(
+                                temp,
+                                2,
+                                "replay",
+                                "i.csv",
+                                "--join",
+                                "u.csv",
+                                "--config",
+                                "rig.toml",
+                                "--csv",
+                                "u.csv",
+                                "--force")
+                        .err())
+                .contains("is the input");
         Files.writeString(temp.resolve("u.csv"), voltages + "10e-3,1,1,1\n");
         assertThat(RigProcess.run(temp, 2, "replay", "i.csv", "u.csv", "--config", "rig.toml", "--csv", "bad.csv")
                         .err())
