@@ -25,6 +25,8 @@ final class StepPart {
     private static final List<Integer> STEPS = List.of(3, 100_000);
 
     private static final double TOLERANCE = 1e-6;
+    private static final int ROUNDS = 5;
+    private static final int ROUND_MS = 100;
 
     private StepPart() {}
 
@@ -71,29 +73,39 @@ final class StepPart {
                 .orElseThrow();
     }
 
-    /** Times them, once they agree. */
+    /** Times them, once they agree. They take turns, so that a drift of the computer touches all alike. */
     static Table time(Lab lab) throws IOException, InterruptedException {
         agree(lab);
-        int rounds = lab.quick ? 3 : 9;
-        int roundMs = lab.quick ? 200 : 500;
+        int turns = lab.quick ? 1 : 9;
         Table table = new Table("States", "Fluxrig", "EJML", "Eigen, dense", "Eigen, structured");
         double[] least = {Double.MAX_VALUE, Double.MAX_VALUE, Double.MAX_VALUE};
         for (int states : STATES) {
-            double ours = jmh(lab, states, "tuned", rounds, roundMs);
-            List<String> cells = new ArrayList<>(List.of(String.valueOf(states), Table.time(ours)));
+            double[] ours = new double[turns];
+            double[][] theirs = new double[least.length][turns];
+            for (int turn = 0; turn < turns; turn++) {
+                theirs[0][turn] = jmh(lab, states, "ejml");
+                ours[turn] = jmh(lab, states, "tuned");
+                for (int k = 0; k < EIGEN.size(); k++) {
+                    theirs[1 + k][turn] = median(lab.run(
+                                    eigen(lab),
+                                    EIGEN.get(k),
+                                    caseFile(lab, states),
+                                    "time",
+                                    String.valueOf(ROUNDS),
+                                    String.valueOf(ROUND_MS))
+                            .numbers());
+                }
+            }
+            List<String> cells = new ArrayList<>(List.of(String.valueOf(states), Table.time(median(ours))));
             for (int k = 0; k < least.length; k++) {
-                double theirs = k == 0
-                        ? jmh(lab, states, "ejml", rounds, roundMs)
-                        : median(lab.run(
-                                        eigen(lab),
-                                        EIGEN.get(k - 1),
-                                        caseFile(lab, states),
-                                        "time",
-                                        String.valueOf(rounds),
-                                        String.valueOf(roundMs))
-                                .numbers());
-                least[k] = Math.min(least[k], theirs / ours);
-                cells.add(Table.time(theirs) + " (" + Table.number(theirs / ours) + "×)");
+                double[] times = theirs[k];
+                double[] ratios = IntStream.range(0, turns)
+                        .mapToDouble(turn -> times[turn] / ours[turn])
+                        .sorted()
+                        .toArray();
+                least[k] = Math.min(least[k], median(ratios));
+                cells.add(Table.time(median(times)) + ": " + Table.number(median(ratios)) + "× ("
+                        + Table.number(ratios[0]) + " to " + Table.number(ratios[turns - 1]) + ")");
             }
             table.row(cells.toArray(String[]::new));
         }
@@ -102,7 +114,7 @@ final class StepPart {
                 .target("No slower than structured Eigen", least[2] >= 1);
     }
 
-    private static double jmh(Lab lab, int states, String kernel, int rounds, int roundMs) throws IOException {
+    private static double jmh(Lab lab, int states, String kernel) throws IOException {
         try {
             return new Runner(new OptionsBuilder()
                             .include(StepBenchmark.class.getName())
@@ -111,10 +123,10 @@ final class StepPart {
                             .jvmArgs(
                                     "@" + lab.root.resolve("config/jvm.options"),
                                     "@" + lab.root.resolve("config/loop.options"))
-                            .warmupIterations(rounds / 2 + 2)
+                            .warmupIterations(3)
                             .warmupTime(TimeValue.milliseconds(500))
-                            .measurementIterations(rounds)
-                            .measurementTime(TimeValue.milliseconds(roundMs))
+                            .measurementIterations(ROUNDS)
+                            .measurementTime(TimeValue.milliseconds(ROUND_MS))
                             .verbosity(VerboseMode.SILENT)
                             .shouldFailOnError(true)
                             .build())

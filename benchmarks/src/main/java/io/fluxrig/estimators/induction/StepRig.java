@@ -29,35 +29,51 @@ public final class StepRig {
 
     private final InductionModel model;
     private final Filter filter;
-    private final double[][] voltages = new double[SAMPLES + 1][];
-    private final double[][] currents = new double[SAMPLES][];
+    private final ElectricalStep step;
+    private final double[] state;
+    private final Sample[] samples = new Sample[SAMPLES];
     private final double bulge = 1 / Math.cos(50 * Math.PI * PERIOD) - 1;
-    private int sample;
+    private int next;
+
+    /** The voltage at both ends of a step, and the current at its end. */
+    private static final class Sample {
+        final double startRe;
+        final double startIm;
+        final double endRe;
+        final double endIm;
+        final double[] current = new double[2];
+
+        Sample(int k) {
+            startRe = VOLTS * Math.cos(100 * Math.PI * PERIOD * k);
+            startIm = VOLTS * Math.sin(100 * Math.PI * PERIOD * k);
+            endRe = VOLTS * Math.cos(100 * Math.PI * PERIOD * (k + 1));
+            endIm = VOLTS * Math.sin(100 * Math.PI * PERIOD * (k + 1));
+        }
+    }
 
     /** Makes the filter of 4 states, or of 5 with the speed, on the tuned kernel or on dense EJML. */
     public StepRig(int states, boolean tuned) {
-        Arrays.setAll(
-                voltages, k -> new double[] {
-                    VOLTS * Math.cos(100 * Math.PI * PERIOD * k), VOLTS * Math.sin(100 * Math.PI * PERIOD * k)
-                });
+        Arrays.setAll(samples, Sample::new);
         InductionModel plant = model(Set.of());
         SplittableRandom random = new SplittableRandom(1);
         double[] x = new double[4];
         // The first lap settles the machine, and the second one writes over it.
         for (int k = 0; k < 2 * SAMPLES; k++) {
-            feed(plant, k % SAMPLES);
+            Sample sample = samples[k % SAMPLES];
+            feed(plant.step, sample);
             plant.advance(x);
-            currents[k % SAMPLES] =
-                    new double[] {x[0] + 0.016 * random.nextGaussian(), x[1] + 0.016 * random.nextGaussian()};
+            sample.current[0] = x[0] + 0.016 * random.nextGaussian();
+            sample.current[1] = x[1] + 0.016 * random.nextGaussian();
         }
         model = model(states == 4 ? Set.of() : Set.of(Unknown.SPEED));
-        filter = tuned ? new InductionKernel(model) : new ExtendedFilter(model);
-        System.arraycopy(new double[] {x[0], x[1], x[2], x[3], SPEED}, 0, filter.state(), 0, states);
+        filter = tuned ? InductionKernel.of(model) : new ExtendedFilter(model);
+        step = model.step;
+        state = filter.state();
+        System.arraycopy(new double[] {x[0], x[1], x[2], x[3], SPEED}, 0, state, 0, states);
         filter.resetCovariance(new double[] {1e-3, 1e-3, 1e-4, 1e-4, 1});
     }
 
     private static InductionModel model(Set<Unknown> unknowns) {
-
         StateLayout at = new StateLayout(unknowns);
         InductionNoise noise =
                 new InductionNoise(MACHINE, at, DriveSensors.ideal(0.02, 1, 0.3), PERIOD, NoiseSettings.DERIVED);
@@ -67,17 +83,18 @@ public final class StepRig {
         return model;
     }
 
-    private void feed(InductionModel to, int k) {
-        to.step.setVoltage(voltages[k][0], voltages[k][1], voltages[k + 1][0], voltages[k + 1][1], bulge);
+    private void feed(ElectricalStep to, Sample sample) {
+        to.setVoltage(sample.startRe, sample.startIm, sample.endRe, sample.endIm, bulge);
     }
 
     /** Takes the next sample, and returns the flux's α part. */
     public double step() {
-        feed(model, sample);
+        Sample sample = samples[next];
+        next = next + 1 == SAMPLES ? 0 : next + 1;
+        feed(step, sample);
         filter.predict();
-        filter.correct(currents[sample]);
-        sample = sample + 1 == SAMPLES ? 0 : sample + 1;
-        return filter.state()[2];
+        filter.correct(sample.current);
+        return state[2];
     }
 
     /** Takes this many steps, and returns the state and then the covariance. */
@@ -113,9 +130,9 @@ public final class StepRig {
                 IntStream.range(0, x.length)
                         .mapToDouble(k -> filter.covariance(k, k))
                         .toArray());
-        Stream<double[]> samples =
-                IntStream.range(0, SAMPLES).boxed().flatMap(k -> Stream.of(voltages[k], voltages[k + 1], currents[k]));
-        return Stream.concat(setting, samples)
+        Stream<double[]> steps = Stream.of(samples)
+                .flatMap(s -> Stream.of(new double[] {s.startRe, s.startIm, s.endRe, s.endIm}, s.current));
+        return Stream.concat(setting, steps)
                 .flatMapToDouble(Arrays::stream)
                 .mapToObj(Double::toString)
                 .collect(Collectors.joining("\n", x.length + "\n", "\n"));

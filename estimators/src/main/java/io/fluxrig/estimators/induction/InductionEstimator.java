@@ -67,7 +67,7 @@ public final class InductionEstimator implements Estimator {
             DriveSensors sensors,
             double period,
             NoiseSettings overrides) {
-        this(machine, unknowns, sensors, period, overrides, InductionKernel::new);
+        this(machine, unknowns, sensors, period, overrides, InductionKernel::of);
     }
 
     /** Makes the estimator on a filter of this kind. */
@@ -78,7 +78,7 @@ public final class InductionEstimator implements Estimator {
             double period,
             NoiseSettings overrides,
             FilterKind kind) {
-        Function<InductionModel, Filter> filters = kind == FilterKind.EKF ? InductionKernel::new : kind::create;
+        Function<InductionModel, Filter> filters = kind == FilterKind.EKF ? InductionKernel::of : kind::create;
         return new InductionEstimator(machine, unknowns, sensors, period, overrides, filters);
     }
 

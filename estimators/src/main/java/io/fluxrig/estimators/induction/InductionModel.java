@@ -1,8 +1,5 @@
 package io.fluxrig.estimators.induction;
 
-import static io.fluxrig.estimators.induction.Fused.dot;
-import static io.fluxrig.estimators.induction.Fused.sum;
-
 import io.fluxrig.estimators.filter.Model;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.CommonOps_DDRM;
@@ -19,13 +16,15 @@ final class InductionModel implements Model {
     final InductionNoise noise;
     final ElectricalStep step;
 
-    /** ∂(i, ψ)/∂state for each extra state, four values each; then the same for a speed that is an input. */
-    final double[] sensitivity;
+    /** ∂(i, ψ)/∂state by the state's index, from the first extra state on. */
+    final double[][] sensitivity;
+
+    /** ∂(i, ψ)/∂speed, whether that is a state or an input. */
+    final double[] bySpeed;
 
     /** ∂speed/∂state over the last half mechanical step, less the identity. */
     final double[] shaftRow;
 
-    private final double polePairs;
     private final double period;
     private final double statorResistance;
     private final double rotorResistance;
@@ -42,15 +41,18 @@ final class InductionModel implements Model {
         this.at = at;
         this.noise = noise;
         this.period = period;
-        step = new ElectricalStep(machine.leakage(), period);
-        sensitivity = new double[E * (at.states - E + 1)];
+
+        step = new ElectricalStep(machine.leakage(), machine.polePairs(), period);
+        sensitivity = new double[at.states][E];
+        bySpeed = at.speed < 0 ? new double[E] : sensitivity[at.speed];
         shaftRow = new double[at.states];
-        polePairs = machine.polePairs();
+
         statorResistance = machine.rs();
         rotorResistance = machine.referredRotorResistance();
         rotorRate = machine.rr() / machine.lr();
         perLeakage = 1 / machine.leakage();
-        torqueFactor = 1.5 * polePairs;
+        step.setCircuit(statorResistance, rotorResistance, rotorRate);
+        torqueFactor = 1.5 * machine.polePairs();
         friction = machine.friction();
         halfStepPerInertia = at.load < 0 ? 0 : period / 2 / machine.inertia();
         factor = new DMatrixRMaj(at.states, at.states);
@@ -60,6 +62,10 @@ final class InductionModel implements Model {
     /** Sets the mean measured speed over the coming step, for when the speed is no state. */
     void setSpeed(double speed) {
         speedInput = speed;
+    }
+
+    double speedInput() {
+        return speedInput;
     }
 
     /** torque = (3/2)·p·Im(conj(ψ)·i) */
@@ -99,60 +105,39 @@ final class InductionModel implements Model {
 
     /** Advances current and flux, and sets {@link #step} and {@link #sensitivity}. */
     void advanceWindings(double[] x) {
+
         double currentRe = x[0];
         double currentIm = x[1];
         double fluxRe = x[2];
         double fluxIm = x[3];
         double rate = rotorRate(x);
-        double speed = at.speed < 0 ? speedInput : x[at.speed];
-        step.advance(x, statorResistance(x), rotorResistance(x), rate, polePairs * speed);
-
-        // ∂(dψ/dt)/∂Ω = j·p·ψ
+        step.setCircuit(statorResistance(x), rotorResistance(x), rate);
+        step.advance(x, at.speed < 0 ? speedInput : x[at.speed]);
+        step.copySensitivity(bySpeed);
         double half = period / 2;
-        double p = polePairs * half;
-        viaRotor(at.speed < 0 ? at.states : at.speed, -p * fluxIm, p * fluxRe, -p * x[3], p * x[2]);
         if (at.rotor >= 0) {
             // ∂(dψ/dt)/∂rotor = RR·i − a·ψ, at rotor = 1
             double a = half * rate / x[at.rotor];
             double r = half * rotorResistance;
-            viaRotor(
-                    at.rotor,
-                    r * currentRe - a * fluxRe,
-                    r * currentIm - a * fluxIm,
-                    r * x[0] - a * x[2],
-                    r * x[1] - a * x[3]);
+            step.viaRotor(
+                    r * currentRe - a * fluxRe, r * currentIm - a * fluxIm, r * x[0] - a * x[2], r * x[1] - a * x[3]);
+            step.copySensitivity(sensitivity[at.rotor]);
         }
         if (at.magnetizing >= 0) {
             // ∂(dψ/dt)/∂magnetizing = −a·ψ, at magnetizing = 1
             double a = -half * rate / x[at.magnetizing];
-            viaRotor(at.magnetizing, a * fluxRe, a * fluxIm, a * x[2], a * x[3]);
+            step.viaRotor(a * fluxRe, a * fluxIm, a * x[2], a * x[3]);
+            step.copySensitivity(sensitivity[at.magnetizing]);
         }
         if (at.stator >= 0) {
             // ∂(di/dt)/∂stator = −Rs·i/σLs
             double weight = -statorResistance * perLeakage * half;
-            int g = E * (at.stator - E);
-            sensitivity[g] = weight * (step.iiRe * currentRe - step.iiIm * currentIm + x[0]);
-            sensitivity[g + 1] = weight * (step.iiRe * currentIm + step.iiIm * currentRe + x[1]);
-            sensitivity[g + 2] = weight * (step.fiRe * currentRe - step.fiIm * currentIm);
-            sensitivity[g + 3] = weight * (step.fiRe * currentIm + step.fiIm * currentRe);
+            double[] g = sensitivity[at.stator];
+            g[0] = weight * (step.iiRe * currentRe - step.iiIm * currentIm + x[0]);
+            g[1] = weight * (step.iiRe * currentIm + step.iiIm * currentRe + x[1]);
+            g[2] = weight * (step.fiRe * currentRe - step.fiIm * currentIm);
+            g[3] = weight * (step.fiRe * currentIm + step.fiIm * currentRe);
         }
-    }
-
-    /**
-     * The sensitivity to a state that changes dψ/dt by v, and so di/dt by −v/σLs, by the trapezoid rule:
-     * (h/2)·(Φ·b·v(0) + b·v(h)) with b = (−1/σLs, 1). It shapes the gain only, so second order is enough. The
-     * caller has multiplied v by h/2.
-     */
-    private void viaRotor(int state, double startRe, double startIm, double endRe, double endIm) {
-        double toCurrentRe = sum(step.ifRe, step.iiRe, -perLeakage);
-        double toCurrentIm = sum(step.ifIm, step.iiIm, -perLeakage);
-        double toFluxRe = sum(step.ffRe, step.fiRe, -perLeakage);
-        double toFluxIm = sum(step.ffIm, step.fiIm, -perLeakage);
-        int g = E * (state - E);
-        sensitivity[g + 3] = sum(endIm, toFluxRe, startIm, toFluxIm, startRe);
-        sensitivity[g + 2] = sum(endRe, toFluxRe, startRe, toFluxIm, -startIm);
-        sensitivity[g + 1] = sum(dot(toCurrentRe, startIm, toCurrentIm, startRe), endIm, -perLeakage);
-        sensitivity[g] = sum(dot(toCurrentRe, startRe, toCurrentIm, -startIm), endRe, -perLeakage);
     }
 
     @Override
@@ -190,10 +175,10 @@ final class InductionModel implements Model {
         processNoise.zero();
         if (at.speed < 0) {
             // The speed sensor's noise enters through the sensitivity to speed.
-            int g = sensitivity.length - E;
+
             for (int i = 0; i < E; i++) {
                 for (int j = 0; j < E; j++) {
-                    processNoise.unsafe_set(i, j, noise.speed * sensitivity[g + i] * sensitivity[g + j]);
+                    processNoise.unsafe_set(i, j, noise.speed * bySpeed[i] * bySpeed[j]);
                 }
             }
         }
@@ -219,7 +204,7 @@ final class InductionModel implements Model {
         setComplex(jacobian, 2, 2, step.ffRe, step.ffIm);
         for (int j = E; j < at.states; j++) {
             for (int i = 0; i < E; i++) {
-                jacobian.unsafe_set(i, j, sensitivity[E * (j - E) + i]);
+                jacobian.unsafe_set(i, j, sensitivity[j][i]);
             }
         }
     }

@@ -46,7 +46,7 @@ class InductionConsistencyTest {
             start[at.load] = motor.load;
             spreads[at.load] = 0.5;
         }
-        Filter filter = kind == FilterKind.EKF ? new InductionKernel(model) : kind.create(model);
+        Filter filter = kind == FilterKind.EKF ? InductionKernel.of(model) : kind.create(model);
         Consistency.of(
                         model,
                         filter,

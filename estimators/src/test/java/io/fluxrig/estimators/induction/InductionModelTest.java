@@ -112,7 +112,7 @@ class InductionModelTest {
     void theSettledCovarianceSolvesTheRiccatiEquation() {
         InductionModel model = model(Motor.FOUR_POLE, Set.of(), 400e-6);
         model.setSpeed(140);
-        Filter filter = new InductionKernel(model);
+        Filter filter = InductionKernel.of(model);
         filter.resetCovariance(new double[] {1, 1, 1, 1});
         for (int k = 0; k < 5000; k++) {
             filter.predict();

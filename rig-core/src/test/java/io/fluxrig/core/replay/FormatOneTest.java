@@ -61,8 +61,8 @@ class FormatOneTest {
             Replay replay = new Replay(samples, null);
             int flux = Column.indexOf(replay.columns(), "flux_alpha");
             List<Double> fluxes = new ArrayList<>();
-            replay.run((time, row) -> fluxes.add(row[flux]));
-            // A better estimator may differ from the recording, but not from the truth.
+            ReplayResult result = replay.run((time, row) -> fluxes.add(row[flux]));
+            assertThat(result.match()).isEqualTo(new ReplayResult.Match(0, ""));
             assertThat(fluxes).hasSize(50);
             assertThat(fluxes.get(49)).isCloseTo(0.622, within(0.03));
         }
