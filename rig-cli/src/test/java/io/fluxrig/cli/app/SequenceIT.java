@@ -48,6 +48,7 @@ class SequenceIT {
                         .replace("[loop]\n", "[loop]\npacing = \"sleep_then_spin\"\n")
                         .replace("ramp_up = \"3s\"", "ramp_up = \"10ms\"")
                         .replace("\"40Hz\"", "\"10Hz\"")
+                        .replace("load = 1 ", "load = 0 ")
                 + """
                         [setpoints.load]
                         max = 5
