@@ -26,6 +26,8 @@ public final class PmsmFit {
     private static final double AS_GOOD_AS_NOISE = 1.3;
     private static final int FIRST_SAMPLES = 1500;
 
+    /** Every false solution that has been simulated leaves more than this share of the current unexplained. */
+    private static final double SUSPECT_ERROR = 0.01;
     /** The flux integrator's drift is taken out at this share of the supply's frequency. */
     private static final double DRIFT_GAIN = 0.3;
 
@@ -48,21 +50,26 @@ public final class PmsmFit {
                 fit.value("ld", "H", v -> v[LD]).or(rough.ld()),
                 fit.value("lq", "H", v -> v[LQ]).or(rough.lq()),
                 fit.value("magnet_flux", "Wb", v -> v[MAGNET]).or(rough.magnetFlux())));
-        if (record.angle.length == 0
-                && fit.quality().misfit() > 2 * fit.quality().noise()) {
+        Identification.Quality quality = fit.quality();
+        if (record.angle.length == 0 && quality.misfit() > 2 * quality.noise()) {
             notes.add(
                     "With no encoder, a misfit above the noise may be a false solution, which the uncertainties do not cover. Try again from closer values.");
+            // In a false solution the resistance and the flux are within their uncertainties, but Ld may be doubled.
+            if (quality.modelError() > SUSPECT_ERROR * quality.current()) {
+                machine.set(LD, FittedValue.unknown("ld", "H", rough.ld()));
+                machine.set(LQ, FittedValue.unknown("lq", "H", rough.lq()));
+                notes.add("This misfit is large enough for one, so ld and lq are left as given.");
+            }
         }
         machine.addAll(ShaftFit.of(fit, machine.get(MAGNET), record.period, rough.inertia(), rough.friction(), notes));
-        return new Identification(List.copyOf(machine), List.of(), fit.quality(), List.copyOf(notes));
+        return new Identification(List.copyOf(machine), List.of(), quality, List.copyOf(notes));
     }
 
     /** Fits the record's beginning and then ever more of it: with a rough resistance, a slow stretch would lose the angle. */
     private CurrentFit fit(DriveRecord record) {
         int samples = Math.min(record.length, Math.max(FIRST_SAMPLES, record.length / 16));
         List<double[]> guesses = new ArrayList<>();
-        // Without an encoder the resistance and the inductances decide the angle, so other values of those are tried
-        // too.
+        // Without an encoder the resistance and the inductances decide the angle, so other values are tried too.
         int factors = record.angle.length > 0 ? 1 : FACTORS.length;
         for (int k = 0; k < factors * factors; k++) {
             double inductance = FACTORS[k % factors];
@@ -71,9 +78,8 @@ public final class PmsmFit {
             });
         }
         CurrentProblem best = bestStart(record.head(samples), guesses, List.of());
-        // The rotor may have stood still until now, so its first angle is sought again with the values found. Saliency
-        // of
-        // the wrong sign can fit nearly as well as the right one, so that is tried too.
+        // The rotor may have stood still until now, so its first angle is sought again with the values found.
+        // Saliency of the wrong sign can fit nearly as well as the right one, so that is tried too.
         samples = Math.min(record.length, 3 * samples);
         best = best.on(record.head(samples)).restarted();
         double[] found = best.values(new double[best.free().size()]);
@@ -95,10 +101,21 @@ public final class PmsmFit {
                 break;
             }
             List<Free> free = startingAt(head, 2 * Math.PI * k / ANGLES_TRIED, guesses.get(k / ANGLES_TRIED));
-            tried.add(new CurrentProblem(head, free, head.angle.length > 0 ? this::withEncoder : this::fromActiveFlux)
-                    .restarted());
+            tried.add(solved(head, free));
         }
         return Collections.min(tried, Comparator.comparingDouble(CurrentProblem::misfitAtStart));
+    }
+
+    /** The problem on these samples, starting from the solution that these values lead to. */
+    private CurrentProblem solved(DriveRecord head, List<Free> free) {
+        if (head.angle.length > 0) {
+            return new CurrentProblem(head, free, this::withEncoder).restarted();
+        }
+        // The flux's miss is divided by Ld. The search holds that divisor, or any large Ld would seem to fit better.
+        List<Free> near = new CurrentProblem(head, free, (record, v) -> fromActiveFlux(record, v, given.ld()))
+                .restarted()
+                .free();
+        return new CurrentProblem(head, near, (record, v) -> fromActiveFlux(record, v, v[LD]));
     }
 
     private static List<Free> startingAt(DriveRecord record, double angle, double[] guess) {
@@ -148,7 +165,7 @@ public final class PmsmFit {
         i[1] = sin * d + cos * q;
     }
 
-    private Prediction fromActiveFlux(DriveRecord record, double[] v) {
+    private Prediction fromActiveFlux(DriveRecord record, double[] v, double inductance) {
         Stepper stepper = new Stepper(record, 2, 0, (position, uRe, uIm, flux, slope) -> {
             slope[0] = uRe;
             slope[1] = uIm;
@@ -175,7 +192,7 @@ public final class PmsmFit {
             double size = Math.sqrt(activeRe * activeRe + activeIm * activeIm);
             double id = (iRe * activeRe + iIm * activeIm) / size;
             double miss = missing ? 0 : v[MAGNET] + (v[LD] - v[LQ]) * id - size;
-            result.misses[k] = miss / v[LD];
+            result.misses[k] = miss / inductance;
             result.torque[k] = torque(flux, iRe, iIm);
             angle[k] = FastMath.atan2(activeIm, activeRe);
             // Down the miss's gradient, which saliency tilts away from the active flux.

@@ -123,7 +123,7 @@ public final class Identifier {
                 fit,
                 excerpt.board().periodS(),
                 source.equals(NO_SHAFT) ? null : source,
-                warnings(excerpt, fit.quality()));
+                warnings(excerpt, fit.quality(), type.equals("pmsm") && source.equals(NO_SHAFT)));
     }
 
     /** A capture's {@code true_} column is its encoder, but a virtual bench's is one that no real rig would have. */
@@ -164,7 +164,7 @@ public final class Identifier {
         return signals;
     }
 
-    private static List<String> warnings(Excerpt excerpt, Identification.Quality quality) {
+    private static List<String> warnings(Excerpt excerpt, Identification.Quality quality, boolean angleFitted) {
         List<String> warnings = new ArrayList<>(excerpt.warnings());
         if (!quality.fits()) {
             warnings.add(
@@ -174,7 +174,8 @@ public final class Identifier {
             warnings.add(
                     "the misfit is " + RigText.number(quality.misfit() / quality.noise(), 2)
                             + " times what [sensors] explains,"
-                            + " which widens the uncertainties. Saturation, an inverter's dead time and unequal channels do that");
+                            + " which widens the uncertainties. Saturation, an inverter's dead time and unequal channels do that"
+                            + (angleFitted ? ". With no encoder it may also be a false solution: check the result" : ""));
         }
         return warnings;
     }

@@ -142,20 +142,34 @@ class IdentifierTest {
         "true_angle, 5, rs ld lq magnet_flux inertia friction",
         "true_angle, 10, rs ld lq magnet_flux inertia friction",
         "none, 6, rs ld lq magnet_flux inertia",
-        "none, 9, rs ld magnet_flux"
+        "none, 9, rs ld magnet_flux",
+        "none, 3, rs ld lq magnet_flux inertia",
+        "none, 15, rs ld lq magnet_flux inertia"
     })
     void aSalientPmsmIsFoundWithOrWithoutAnEncoder(String shaft, int signs, String names) {
-        Map<String, Double> truth = Map.of(
-                "rs", 3.74, "ld", 0.0121, "lq", 0.016, "magnet_flux", 0.01274, "inertia", 5.9e-6, "friction", 1e-4);
-        // The drive that makes the samples needs the right values; only the fit starts from rough ones.
-        Excerpt samples =
-                run(Rigs.edited("pmsm", "lq = \"12.1mH\"", "lq = 0.016", "lq = \"12.1mH\"", "lq = 0.016"), 0, 0.7);
-        assertFound(
-                Identifier.identify(
-                        new Excerpt(rough("pmsm", truth, signs), samples.board(), samples.frames()), shaft, 0.5),
-                truth,
-                2,
-                names);
+        assertFound(Identifier.identify(salientStart(0.016, "130deg", signs), shaft, 0.5), pmsm(0.016), 2, names);
+    }
+
+    /** The start current cancels this machine's active flux, so no fit without an encoder follows it. */
+    @Test
+    void aFalseSolutionGivesAWarningAndNoInductances() {
+        IdentifiedMachine result = Identifier.identify(salientStart(0.02, "25deg", 12), Identifier.NO_SHAFT, 0.5);
+        assertThat(result.undetermined()).contains("ld", "lq");
+        assertThat(result.fit().value("ld").value()).isEqualTo(0.6 * 0.0121);
+        assertFound(result, pmsm(0.02), 3, "rs");
+        assertThat(result.warnings()).anyMatch(warning -> warning.contains("false solution"));
+    }
+
+    private static Map<String, Double> pmsm(double lq) {
+        return Map.of("rs", 3.74, "ld", 0.0121, "lq", lq, "magnet_flux", 0.01274, "inertia", 5.9e-6, "friction", 1e-4);
+    }
+
+    /** The drive that makes the samples needs the right values; only the fit starts from rough ones. */
+    private static Excerpt salientStart(double lq, String angle, int signs) {
+        Rig drive = RigFile.load(
+                Path.of("pmsm"), Map.of("machine.lq", lq, "bench.machine.lq", lq, "bench.initial_angle", angle));
+        Excerpt samples = run(drive, 0, 0.7);
+        return new Excerpt(rough("pmsm", pmsm(lq), signs), samples.board(), samples.frames());
     }
 
     @Test
