@@ -12,7 +12,7 @@ import java.util.stream.Stream;
  * @param voltageHeld true if a voltage holds from its sample to the next, false if it is a point sample
  * @param channels the signals that have a sensor of their own, of ia ib ic, ua ub uc and uab ubc uca
  * @param filter the filter that currents and voltages have passed
- * @param speedDelay how late the speed signal is, s
+ * @param speedDelay how late the shaft's signal is, s: the speed, or for a fit an encoder's angle
  */
 public record DriveSensors(
         double currentNoise,

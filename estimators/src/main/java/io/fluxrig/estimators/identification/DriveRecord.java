@@ -188,12 +188,13 @@ public final class DriveRecord {
             iIm[k] *= gain;
             uRe[k] *= gain;
             uIm[k] *= gain;
+            double then = k - (inverse[2] - sensors.speedDelay()) / period;
             if (speed.length > 0) {
-                speed[k] = at(lateSpeed, k - (inverse[2] - sensors.speedDelay()) / period);
+                speed[k] = at(lateSpeed, then);
             }
             if (angle.length > 0) {
                 double turn = StrictMath.atan2(inverse[1], inverse[0]) - omega * inverse[2];
-                angle[k] = at(lateAngle, k - inverse[2] / period) - Math.IEEEremainder(turn, 2 * Math.PI);
+                angle[k] = at(lateAngle, then) - Math.IEEEremainder(turn, 2 * Math.PI);
             }
         }
     }
