@@ -34,7 +34,8 @@ public final class RigText {
 
     private static final Pattern INLINE_TABLE = Pattern.compile("[^=\\n]*=[ \\t]*\\{");
 
-    private static final List<String> FILE_KEYS = List.of("board.file", "board.port", "calibration.file");
+    private static final List<String> FILE_KEYS =
+            List.of("board.file", "board.port", "calibration.file", "inverter.port", "inverter.map");
 
     private final String text;
     private final Path folder;

@@ -65,11 +65,12 @@ class RigTextTest {
         assertThat(result.keySet()).containsAll(Toml.parse(text).dottedKeySet());
     }
 
-    @Test
-    void aPlayedCaptureIsStillFoundFromAnotherFolder(@TempDir Path folder) throws IOException {
+    @ParameterizedTest
+    @ValueSource(strings = {"board.file", "board.port", "calibration.file", "inverter.port", "inverter.map"})
+    void aNamedFileIsStillFoundFromAnotherFolder(String key, @TempDir Path folder) throws IOException {
         Path other = folder.resolve("new.toml");
-        new RigText("[board]\nfile = \"a.csv\"\n", folder.resolve("rigs")).write(other, false);
-        assertThat(Toml.parse(other).getString("board.file"))
+        new RigText(key + " = \"a.csv\"\n", folder.resolve("rigs")).write(other, false);
+        assertThat(Toml.parse(other).getString(key))
                 .isEqualTo(folder.resolve("rigs/a.csv").toString());
     }
 
