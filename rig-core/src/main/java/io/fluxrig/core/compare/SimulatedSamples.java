@@ -63,7 +63,9 @@ public final class SimulatedSamples implements Samples {
         cycle.step(frame);
         bench.write(cycle.outputs());
         if (++done == count) {
-            cycle.trip(cycle.row()).ifPresent(trip -> warnings.add(rig.name() + " tripped: " + trip.detail()));
+            cycle.trip(cycle.row())
+                    .ifPresent(trip -> warnings.add(
+                            rig.name() + " tripped on " + trip.cause().key() + ": " + trip.detail()));
         }
         return frame;
     }

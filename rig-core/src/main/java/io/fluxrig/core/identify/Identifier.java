@@ -171,11 +171,10 @@ public final class Identifier {
                     "no machine of this type follows these samples. Check pole_pairs, the channels' order and gains"
                             + " (rig calibrate wiring), voltage_timing and the shaft's signal");
         } else if (quality.misfit() > 2 * quality.noise()) {
-            warnings.add(
-                    "the misfit is " + RigText.number(quality.misfit() / quality.noise(), 2)
-                            + " times what [sensors] explains,"
-                            + " which widens the uncertainties. Saturation, an inverter's dead time and unequal channels do that"
-                            + (angleFitted ? ". With no encoder it may also be a false solution: check the result" : ""));
+            warnings.add("the misfit is " + RigText.number(quality.misfit() / quality.noise(), 2)
+                    + " times what [sensors] explains,"
+                    + " which widens the uncertainties. Saturation, an inverter's dead time and unequal channels do that"
+                    + (angleFitted ? ". With no encoder it may also be a false solution: check the result" : ""));
         }
         return warnings;
     }

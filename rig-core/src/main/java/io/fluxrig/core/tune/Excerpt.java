@@ -151,7 +151,7 @@ public final class Excerpt {
             Optional<TripReport> trip = cycle.trip(cycle.row());
             if (trip.isPresent()) {
                 warnings.add("the virtual bench tripped at " + RigText.number(k * spec.periodS(), 4) + " s ("
-                        + trip.get().detail() + "), so its samples end there");
+                        + trip.get().cause().key() + ": " + trip.get().detail() + "), so its samples end there");
                 break;
             } else if (k >= skipped) {
                 frames.add(frame);

@@ -13,14 +13,16 @@ final class NoiseSpace {
 
     private final NoiseSettings centre;
 
-    /** An entry whose derived value is zero has no scale, and is left out. */
-    NoiseSpace(NoiseSettings derived) {
-        centre = new NoiseSettings(positive(derived.process()), positive(derived.measurement()));
+    /** An entry whose derived value is zero takes its scale from the rig file's own, or else is left out. */
+    NoiseSpace(NoiseSettings derived, NoiseSettings own) {
+        centre = new NoiseSettings(
+                scales(derived.process(), own.process()), scales(derived.measurement(), own.measurement()));
     }
 
-    private static Map<String, Double> positive(Map<String, Double> entries) {
-        Map<String, Double> kept = new HashMap<>(entries);
+    private static Map<String, Double> scales(Map<String, Double> derived, Map<String, Double> own) {
+        Map<String, Double> kept = new HashMap<>(derived);
         kept.values().removeIf(value -> value == 0);
+        own.forEach(kept::putIfAbsent);
         return kept;
     }
 

@@ -103,7 +103,7 @@ public final class Tuner {
      */
     public Tuning tune(Search search, double range, int threads, Search.Watcher watcher) {
         Set<Objective> needed = Set.of(objective);
-        NoiseSpace space = new NoiseSpace(tuning.derived());
+        NoiseSpace space = new NoiseSpace(tuning.derived(), own);
         Performance defaults = tuning.run(NoiseSettings.DERIVED, needed);
         if (objective == Objective.ERROR ? defaults.errors().isEmpty() : Double.isNaN(defaults.logLikelihood())) {
             throw new BadInputException(

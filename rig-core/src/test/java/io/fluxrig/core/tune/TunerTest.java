@@ -60,6 +60,28 @@ class TunerTest {
         assertThat(again.judgement().defaults()).isEqualTo(tuning.judgement().before());
     }
 
+    @Test
+    void anEntryThatOnlyTheFileGivesIsPartOfWhatIsJudged() {
+        String text = Rigs.text("cart-pole", "[estimator]", "[estimator]\nq.position = 0.01");
+        Tuning tuning = tune(text, Objective.LIKELIHOOD, 2);
+        String written = tuning.applyTo(new RigText(text, Path.of(""))).toString();
+        Rig rig = Rigs.parse(text);
+        Excerpt judged = Excerpt.simulate(rig, SPAN, 1);
+        Excerpt again = new Excerpt(Rigs.parse(written), judged.board(), judged.frames());
+        Tuning next = new Tuner(again, again, Objective.LIKELIHOOD, List.of())
+                .tune(new Search(Method.DEFAULT, 4, 1, 1), Tuner.USUAL_RANGE, 1, Search.Watcher.NONE);
+        assertThat(next.judgement().before()).isEqualTo(tuning.judgement().tuned());
+    }
+
+    @Test
+    void aBenchThatTripsSaysWhy() {
+        Rig rig = Rigs.edited("pmsm", "speed = \"2000rpm\"", "speed = \"900rpm\"");
+        assertThat(Excerpt.simulate(rig, SPAN, 0).warnings())
+                .singleElement()
+                .asString()
+                .contains("over_speed");
+    }
+
     @ParameterizedTest
     @ValueSource(strings = {"ekf", "ukf"})
     void anotherMachineAndFilterAreTunedByTheirNamesAlone(String filter) {
