@@ -12,7 +12,7 @@ final class AdaptiveModel implements Dynamics {
     static final int LOAD = 5;
     static final int GAMMA = 6;
     static final int INVERSE_LEAKAGE = 7;
-    static final int ROTOR_RATE = 8;
+    private static final int ROTOR_RATE = 8;
 
     /** What the last {@link #derivative} found on its way. */
     double fluxRe;

@@ -40,7 +40,7 @@ final class InductionNoise {
     private final double[] perFluxSquared;
     private final double[] perFluxFourth;
     private final Map<String, Integer> indices = new LinkedHashMap<>();
-    private final Map<String, Double> measurement = new LinkedHashMap<>();
+    private final Map<String, Double> measurement;
     private final double period;
     private final double coupling;
     private final double currentPerVoltSquared;
@@ -61,15 +61,12 @@ final class InductionNoise {
         perFluxSquared[3] = perFluxSquared[2];
         follow(0, 0);
 
-        measurement.put("current", sensors.currentNoise());
-        if (!at.sensorless) {
-            measurement.put("speed", sensors.speedNoise());
-        }
-        overrides.measurement().forEach((name, value) -> {
-            if (measurement.replace(name, value) == null || value == 0) {
-                throw new IllegalArgumentException("R takes values above zero for " + measurement.keySet());
-            }
-        });
+        Map<String, Double> stated = at.sensorless
+                ? Map.of("current", sensors.currentNoise())
+                : Map.of("current", sensors.currentNoise(), "speed", sensors.speedNoise());
+        measurement = new NoiseSettings(Map.of(), stated)
+                .with(new NoiseSettings(Map.of(), overrides.measurement()))
+                .measurement();
         double variance = square(measurement.getOrDefault("current", 0.0));
         current = Arrays.stream(sensors.currentCovariance())
                 .map(c -> c * variance)

@@ -19,9 +19,7 @@ final class InductionReadout {
 
     final List<Quantity> quantities;
 
-    /** The flux's complex frequency (dψ/dt)/ψ: how fast it grows and how fast it turns. */
-    double growth;
-
+    /** How fast the flux turns: the imaginary part of its complex frequency (dψ/dt)/ψ. */
     double turning;
 
     private final InductionMachine machine;
@@ -34,6 +32,9 @@ final class InductionReadout {
     private final double weight;
     private final double[] inverse = {1, 0, 0};
     private final double[] turn = new double[2];
+    /** How fast the flux grows: the real part of (dψ/dt)/ψ. */
+    private double growth;
+
     private double acceleration;
     private double rotorLoadSquared;
 
