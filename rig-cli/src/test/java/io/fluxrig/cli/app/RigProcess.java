@@ -10,6 +10,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /** The built {@code bin/rig}, run as a user would. */
@@ -23,11 +24,22 @@ final class RigProcess implements AutoCloseable {
 
     /** Starts a command in a folder, and does not wait for it. */
     RigProcess(Path folder, String... arguments) throws IOException {
+        this(folder, Map.of(), arguments);
+    }
+
+    /** The same without the optimising compiler, which saves most of the warm-up where timing is not judged. */
+    static RigProcess quick(Path folder, String... arguments) throws IOException {
+        return new RigProcess(
+                folder, Map.of("RIG_JAVA_OPTS", "-XX:+TieredCompilation -XX:TieredStopAtLevel=1"), arguments);
+    }
+
+    private RigProcess(Path folder, Map<String, String> environment, String... arguments) throws IOException {
         out = Files.createTempFile(folder, "out", ".txt");
         err = Files.createTempFile(folder, "err", ".txt");
         List<String> command = new ArrayList<>(List.of(System.getProperty("fluxrig.home") + "/bin/rig"));
         command.addAll(List.of(arguments));
         ProcessBuilder builder = new ProcessBuilder(command).directory(folder.toFile());
+        builder.environment().putAll(environment);
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
         process =
                 builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();

@@ -78,10 +78,10 @@ class SequenceIT {
         writeRigs();
         Files.writeString(temp.resolve("loaded.toml"), LOADED);
         Files.writeString(temp.resolve("strict.toml"), LOADED.replace("595rpm", "541rpm"));
-        try (RigProcess board = new RigProcess(temp, "emulate", "serial.toml", "--link", "port");
-                RigProcess other = new RigProcess(temp, "emulate", "serial.toml", "--link", "other");
+        try (RigProcess board = RigProcess.quick(temp, "emulate", "serial.toml", "--link", "port");
+                RigProcess other = RigProcess.quick(temp, "emulate", "serial.toml", "--link", "other");
                 RigProcess virtual =
-                        new RigProcess(temp, "test", "loaded.toml", "--unpaced", "--out", "virtual", "--json");
+                        RigProcess.quick(temp, "test", "loaded.toml", "--unpaced", "--out", "virtual", "--json");
                 RigProcess serial = testOn(board, "port", "loaded.toml", "--json");
                 RigProcess failed = testOn(other, "other", "strict.toml", "--junit=report.xml")) {
             assertThat(speed(serial.ends(0))).isCloseTo(speed(virtual.ends(0)), withinPercentage(1));
@@ -104,7 +104,7 @@ class SequenceIT {
 
     private RigProcess testOn(RigProcess emulator, String port, String sequence, String option) throws Exception {
         emulator.says("Serving");
-        return new RigProcess(
+        return RigProcess.quick(
                 temp,
                 "test",
                 sequence,
