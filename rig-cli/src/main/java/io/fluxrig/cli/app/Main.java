@@ -2,6 +2,8 @@ package io.fluxrig.cli.app;
 
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.fault.DeviceException;
+import java.util.List;
+import java.util.Locale;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -14,31 +16,11 @@ import picocli.CommandLine.Option;
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Main.Version.class,
         usageHelpAutoWidth = true,
-        footer = {"", "Exit status: 0 fine, 1 a trip or a failed verdict, 2 bad input, 3 a device or the disk failed."},
-        subcommands = {
-            RunCommand.class,
-            SetCommand.class,
-            StartCommand.class,
-            StopCommand.class,
-            ResetCommand.class,
-            ScopeCommand.class,
-            TestCommand.class,
-            ReplayCommand.class,
-            ExportCommand.class,
-            ReportCommand.class,
-            InspectCommand.class,
-            AuditCommand.class,
-            CalibrateCommand.class,
-            IdentifyCommand.class,
-            TuneCommand.class,
-            CompareCommand.class,
-            InitCommand.class,
-            CheckCommand.class,
-            DevicesCommand.class,
-            EmulateCommand.class,
-            CompletionCommand.class,
-        })
+        footer = {"", "Exit status: 0 fine, 1 a trip or a failed verdict, 2 bad input, 3 a device or the disk failed."})
 public final class Main {
+    private static final List<Class<?>> COMMANDS = List.of(RunCommand.class, SetCommand.class, StartCommand.class, StopCommand.class, ResetCommand.class, ScopeCommand.class, TestCommand.class, ReplayCommand.class, ExportCommand.class, ReportCommand.class, InspectCommand.class, AuditCommand.class, CalibrateCommand.class, IdentifyCommand.class, TuneCommand.class, CompareCommand.class, InitCommand.class, CheckCommand.class, DevicesCommand.class, EmulateCommand.class, CompletionCommand.class);
+
+
     @Option(
             names = "--verbose",
             scope = CommandLine.ScopeType.INHERIT,
@@ -48,8 +30,9 @@ public final class Main {
     /** Runs a command and exits with its status. */
     public static void main(String[] args) {
         Main main = new Main();
-        CommandLine commands = new CommandLine(main)
-                .setOut(Terminal.OUT)
+        CommandLine commands = new CommandLine(main);
+        commandsFor(args.length == 0 ? "" : args[0]).forEach(commands::addSubcommand);
+        commands.setOut(Terminal.OUT)
                 .setErr(Terminal.ERR)
                 .setExpandAtFiles(false)
                 .setCaseInsensitiveEnumValuesAllowed(true)
@@ -65,6 +48,12 @@ public final class Main {
             System.exit(main.failed(
                     new DeviceException("out of memory; allow more with RIG_JAVA_OPTS=-Xmx8g, or use less data", e)));
         }
+    }
+
+    /** The command of this name, or else all. Describing every one takes a third of a second, which a stop should not wait for. */
+    private static List<Class<?>> commandsFor(String word) {
+        List<Class<?>> named = COMMANDS.stream().filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(word + "command")).toList();
+        return named.isEmpty() || named.contains(CompletionCommand.class) ? COMMANDS : named;
     }
 
     private static int misused(CommandLine.ParameterException problem, String[] args) {
