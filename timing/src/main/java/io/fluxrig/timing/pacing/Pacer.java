@@ -10,7 +10,14 @@ public final class Pacer {
     /** A sleeping thread on a stock kernel wakes up to about this late. */
     private static final long SPIN_MARGIN_NS = 200_000;
 
-    private final Pacing pacing;
+    /**
+ * Near a tick it sleeps in naps. A core that is idle for longer goes into a deep sleep or, under a hypervisor, to another guest, and can take milliseconds to come back.
+ */
+private static final long NAP_NS = 20_000;
+
+private static final long NAP_MARGIN_NS = 2_000_000;
+
+private final Pacing pacing;
     private final double periodNs;
     private long startNs;
 
@@ -53,7 +60,7 @@ public final class Pacer {
         long dueNs = dueNs(tick);
         for (long leftNs = dueNs - System.nanoTime(); leftNs > 0; leftNs = dueNs - System.nanoTime()) {
             if (pacing == Pacing.SLEEP_THEN_SPIN && leftNs > SPIN_MARGIN_NS) {
-                LockSupport.parkNanos(leftNs - SPIN_MARGIN_NS);
+                LockSupport.parkNanos(Math.max(leftNs - NAP_MARGIN_NS, Math.min(NAP_NS, leftNs - SPIN_MARGIN_NS)));
             }
         }
         return dueNs;
