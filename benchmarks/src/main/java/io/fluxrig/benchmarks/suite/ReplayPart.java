@@ -2,6 +2,7 @@ package io.fluxrig.benchmarks.suite;
 
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.Function;
 
@@ -15,19 +16,23 @@ final class ReplayPart {
     private ReplayPart() {}
 
     static Table measure(Lab lab) throws IOException, InterruptedException {
-        Table table = new Table("Samples", "Time", "Samples a second", "Peak memory", "With mapped files");
+        Table table = new Table("Samples", "Time", "Range", "Samples a second", "Peak memory", "With mapped files");
         long shorter = lab.quick ? 50_000 : 500_000;
         List<Lab.Ended> replays = new ArrayList<>();
         for (long samples : List.of(shorter, 10 * shorter)) {
             lab.record("four-pole", PERIOD_S, samples * PERIOD_S, "--unpaced");
-            Lab.Ended replay = lab.rig("replay", "run");
-            if (!replay.json().get("identical").getAsBoolean() || replay.figure("samples") != samples) {
-                throw new IOException("the replay is not the run: " + replay.out());
+            List<Lab.Ended> turns = new ArrayList<>();
+            for (int turn = 0; turn < (lab.quick ? 1 : 7); turn++) {
+                turns.add(replay(lab, samples));
             }
+            turns.sort(Comparator.comparingDouble(Lab.Ended::seconds));
+            Lab.Ended replay = turns.get(turns.size() / 2);
             replays.add(replay);
             table.row(
                     Table.count(samples),
                     Table.number(replay.seconds()) + " s",
+                    Table.number(turns.get(0).seconds()) + " to "
+                            + Table.number(turns.get(turns.size() - 1).seconds()) + " s",
                     Table.number(samples / replay.seconds() / 1e6) + " million",
                     Table.megabytes(peak(replay, Lab.Memory::own)),
                     Table.megabytes(peak(replay, Lab.Memory::all)));
@@ -39,6 +44,14 @@ final class ReplayPart {
                         .target(
                                 "Constant memory",
                                 peak(longer, Lab.Memory::own) < CONSTANT * peak(replays.get(0), Lab.Memory::own));
+    }
+
+    private static Lab.Ended replay(Lab lab, long samples) throws IOException, InterruptedException {
+        Lab.Ended replay = lab.rig("replay", "run");
+        if (!replay.json().get("identical").getAsBoolean() || replay.figure("samples") != samples) {
+            throw new IOException("the replay is not the run: " + replay.out());
+        }
+        return replay;
     }
 
     private static long peak(Lab.Ended program, Function<Lab.Memory, Long> kind) {

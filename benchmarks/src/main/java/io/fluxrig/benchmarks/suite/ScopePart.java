@@ -1,172 +1,195 @@
 package io.fluxrig.benchmarks.suite;
 
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
+import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.acquisition.recording.RunFolder;
+import io.fluxrig.acquisition.recording.RunSeeker;
 import java.io.IOException;
-import java.io.InputStream;
-import java.net.URI;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
-import java.util.concurrent.TimeUnit;
-import java.util.function.ToDoubleFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
+import java.util.Random;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.HdrHistogram.Histogram;
 
 /** What an open scope costs the loop, and how soon it shows a long run. */
 final class ScopePart {
     private static final String RIG = "four-pole";
     private static final double PERIOD_S = 50e-6;
-    private static final Pattern ADDRESS = Pattern.compile("http://\\S+?token=[0-9a-f]{32}");
+
+    /** Left out after each switch: the scope catches up, and the recording lags. */
+    private static final long SETTLE_MS = 150;
+
+    private static final long TURN_MS = 500;
+    private static final int RESAMPLES = 400;
 
     private ScopePart() {}
 
-    private record Outcome(JsonObject summary, double viewsPerSecond) {
-        double p99(String stage) {
-            return summary.getAsJsonObject("timing_ns")
-                    .getAsJsonObject(stage)
-                    .get("p99")
-                    .getAsDouble();
-        }
-    }
+    /** From one sample up to another. */
+    private record Stretch(long from, long to) {}
 
-    /** Runs with and without a scope take turns, so that a drift of the computer touches all alike. */
+    /**
+     * Within one run the scope and its browser are frozen and let go in turns. From one run to the next, p99 differs by more than the effect that is sought.
+     */
     static Table effect(Lab lab) throws IOException, InterruptedException {
-        int seconds = lab.quick ? 5 : 10;
-        List<Outcome> closed = new ArrayList<>();
-        List<Outcome> apart = new ArrayList<>();
-        List<Outcome> anywhere = new ArrayList<>();
-        for (int round = 0; round < (lab.quick ? 1 : 5); round++) {
-            JsonObject alone = lab.record(RIG, PERIOD_S, seconds).json();
-            closed.add(new Outcome(alone, 0));
-            if (alone.get("pinned_cpu").isJsonNull() || alone.get("pinned_cpu").getAsInt() == 0) {
-                throw new IOException("the loop has no core of its own");
-            }
-            apart.add(watched(
-                    lab,
-                    seconds,
-                    "taskset",
-                    "-c",
-                    "0-" + (alone.get("pinned_cpu").getAsInt() - 1)));
-            anywhere.add(watched(lab, seconds));
+        JsonElement cpu = lab.record(RIG, PERIOD_S, 0.1).json().get("pinned_cpu");
+        if (cpu.isJsonNull() || cpu.getAsInt() == 0) {
+            throw new IOException("the loop has no core of its own");
         }
-        Table table =
-                new Table("Scope", "Cycle p99", "Lowest to highest", "Change", "Wake p99", "Lost", "Views a second");
-        double base = median(closed, run -> run.p99("cycle"));
-        row(table, "closed", closed, base);
-        double changeApart = row(table, "open, browser on the other cores", apart, base);
-        double changeAnywhere = row(table, "open, browser on any core", anywhere, base);
-        return table.note("- Medians of " + closed.size() + " runs of " + seconds
-                        + " s at 20 kHz; headless Chromium shows the rolling view")
-                .target("Cycle p99 changes by under 10 %, browser on the other cores", changeApart < 10)
-                .target("Cycle p99 changes by under 10 %, browser on any core", changeAnywhere < 10);
+        int pairs = lab.quick ? 25 : 120;
+        Table table = new Table(
+                "Browser",
+                "Cycle p99, closed",
+                "Open",
+                "Change",
+                "95 % interval",
+                "Wake p99, closed",
+                "Open",
+                "Views a second",
+                "Lost");
+        double apart =
+                watch(lab, table, "on the other cores", pairs, List.of("taskset", "-c", "0-" + (cpu.getAsInt() - 1)));
+        double anywhere = watch(lab, table, "on any core", pairs, List.of());
+        return table.target("Cycle p99 changes by under 10 %, browser on the other cores", Math.abs(apart) < 10)
+                .target("Cycle p99 changes by under 10 %, browser on any core", Math.abs(anywhere) < 10);
     }
 
-    private static double row(Table table, String name, List<Outcome> runs, double base) {
-        double[] all =
-                runs.stream().mapToDouble(run -> run.p99("cycle")).sorted().toArray();
-        double change = 100 * (all[all.length / 2] / base - 1);
+    /** Adds a row, and returns the change in percent. */
+    private static double watch(Lab lab, Table table, String name, int pairs, List<String> prefix)
+            throws IOException, InterruptedException {
+        Path run = lab.folder.resolve("run");
+        Lab.delete(run);
+        List<Stretch> closed = new ArrayList<>();
+        List<Stretch> open = new ArrayList<>();
+        double viewsPerSecond;
+        try (ScopeSession session = new ScopeSession(
+                lab, "run", RIG, "--period", "50us", "--duration", "3600s", "--out", "run", "--scope")) {
+            session.browse(prefix);
+            while (session.status("end") * PERIOD_S < 10) {
+                Thread.sleep(1000);
+            }
+            long views = session.status("views");
+            long startNs = System.nanoTime();
+            Thread.sleep(5000);
+            viewsPerSecond = (double) (session.status("views") - views) * 1e9 / (double) (System.nanoTime() - startNs);
+            if (viewsPerSecond == 0) {
+                throw new IOException("the page drew nothing");
+            }
+            try (RunSeeker newest = new RunSeeker(RunFolder.open(run), event -> {})) {
+                for (int pair = 0; pair < pairs; pair++) {
+                    closed.add(turn(session, "STOP", newest));
+                    open.add(turn(session, "CONT", newest));
+                }
+            }
+        }
+        List<Histogram> without = times(run, "cycle_ns", closed);
+        List<Histogram> with = times(run, "cycle_ns", open);
+        int[] all = IntStream.range(0, pairs).toArray();
+        double change = change(without, with, all);
+        Random random = new Random(1);
+        double[] resampled = DoubleStream.generate(
+                        () -> change(without, with, random.ints(pairs, 0, pairs).toArray()))
+                .limit(RESAMPLES)
+                .sorted()
+                .toArray();
+        JsonObject summary = JsonParser.parseString(Files.readString(run.resolve("summary.json")))
+                .getAsJsonObject();
         table.row(
                 name,
-                Table.time(all[all.length / 2]),
-                Table.time(all[0]) + " to " + Table.time(all[all.length - 1]),
-                String.format(Locale.ROOT, "%+.1f %%", change),
-                Table.time(median(runs, run -> run.p99("wake"))),
-                Table.count(runs.stream()
-                        .mapToLong(run -> run.summary().get("lost_samples").getAsLong())
-                        .sum()),
-                Table.number(median(runs, Outcome::viewsPerSecond)));
-        return Math.abs(change);
+                Table.time(p99(without, all)),
+                Table.time(p99(with, all)),
+                percent(change),
+                percent(resampled[RESAMPLES / 40]) + " to " + percent(resampled[RESAMPLES - 1 - RESAMPLES / 40]),
+                Table.time(p99(times(run, "wake_ns", closed), all)),
+                Table.time(p99(times(run, "wake_ns", open), all)),
+                Table.number(viewsPerSecond),
+                Table.count(summary.get("lost_samples").getAsLong()
+                        + summary.get("unrecorded_samples").getAsLong()));
+        return change;
     }
 
-    private static double median(List<Outcome> runs, ToDoubleFunction<Outcome> figure) {
-        return runs.stream().mapToDouble(figure).sorted().toArray()[runs.size() / 2];
+    private static Stretch turn(ScopeSession session, String signal, RunSeeker newest)
+            throws IOException, InterruptedException {
+        session.signal(signal);
+        Thread.sleep(SETTLE_MS);
+        long from = end(newest);
+        Thread.sleep(TURN_MS);
+        long to = end(newest);
+        if (to == from) {
+            throw new IOException("the run has stopped");
+        }
+        return new Stretch(from, to);
     }
 
-    private static Outcome watched(Lab lab, int seconds, String... prefix) throws IOException, InterruptedException {
-        Lab.delete(lab.folder.resolve("run"));
-        Process rig =
-                start(lab, "run", RIG, "--period", "50us", "--duration", seconds + "s", "--out", "run", "--scope");
-        Process browser = null;
-        try {
-            String address = address(lab, rig);
-            List<String> command = new ArrayList<>(List.of(prefix));
-            command.addAll(List.of(
-                    "chromium",
-                    "--headless",
-                    "--disable-gpu",
-                    "--disable-quic",
-                    "--no-first-run",
-                    "--disable-background-networking",
-                    "--disable-component-update",
-                    "--disable-sync",
-                    "--window-size=1440,900",
-                    "--remote-debugging-port=0",
-                    "--user-data-dir=" + lab.folder.resolve("profile"),
-                    address));
-            if (System.getProperty("user.name").equals("root")) {
-                command.add("--no-sandbox");
-            }
-            browser = new ProcessBuilder(command)
-                    .redirectErrorStream(true)
-                    .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                    .start();
-            JsonObject early = statusAt(address, 1);
-            JsonObject late = statusAt(address, seconds - 2);
-            double views = late.get("views").getAsDouble() - early.get("views").getAsDouble();
-            if (views == 0 || rig.waitFor() != 0) {
-                throw new IOException(
-                        "the page drew nothing, or the run failed: " + Files.readString(lab.folder.resolve("err.txt")));
-            }
-            return new Outcome(
-                    JsonParser.parseString(Files.readString(lab.folder.resolve("out.txt")))
-                            .getAsJsonObject(),
-                    views / ((late.get("end").getAsDouble() - early.get("end").getAsDouble()) * PERIOD_S));
-        } finally {
-            end(rig);
-            if (browser != null) {
-                end(browser);
+    private static long end(RunSeeker reader) {
+        boolean more = reader.seek(Long.MAX_VALUE);
+        while (more) {
+            more = reader.next();
+        }
+        return reader.sample(reader.rows() - 1);
+    }
+
+    private static List<Histogram> times(Path run, String name, List<Stretch> stretches) {
+        RunFolder folder = RunFolder.open(run);
+        int column = Column.indexOf(folder.manifest().columns(), name);
+        List<Histogram> all = new ArrayList<>();
+        try (RunSeeker reader = new RunSeeker(folder, event -> {})) {
+            for (Stretch stretch : stretches) {
+                Histogram times = new Histogram(3);
+                for (boolean more = reader.seek(stretch.from());
+                        more && reader.sample(0) < stretch.to();
+                        more = reader.next()) {
+                    for (int row = reader.rowAt(stretch.from()); row < reader.rowAt(stretch.to()); row++) {
+                        times.recordValue((long) reader.value(row, column));
+                    }
+                }
+                all.add(times);
             }
         }
+        return all;
     }
 
-    private static JsonObject statusAt(String address, int seconds) throws IOException, InterruptedException {
-        JsonObject status;
-        do {
-            Thread.sleep(1000);
-            status = ask(address, "status", "events=0");
-        } while (status.get("end").getAsDouble() * PERIOD_S < seconds);
-        return status;
+    private static double p99(List<Histogram> turns, int[] chosen) {
+        Histogram sum = new Histogram(3);
+        Arrays.stream(chosen).forEach(turn -> sum.add(turns.get(turn)));
+        return (double) sum.getValueAtPercentile(99);
     }
 
-    /** An hour at 20 kHz takes about 17 GB of the checkout's disk. */
+    private static double change(List<Histogram> without, List<Histogram> with, int[] chosen) {
+        return 100 * (p99(with, chosen) / p99(without, chosen) - 1);
+    }
+
+    private static String percent(double change) {
+        return String.format(Locale.ROOT, "%+.1f %%", change);
+    }
+
+    /** An hour at 20 kHz takes about 19 GB of the checkout's disk. */
     static Table opening(Lab lab) throws IOException, InterruptedException {
         int seconds = lab.quick ? 60 : 3600;
         lab.record(RIG, PERIOD_S, seconds, "--unpaced");
         Table table = new Table("A run of " + seconds + " s at 20 kHz", "Time");
         long startNs = System.nanoTime();
-        Process scope = start(lab, "scope", "run");
-        try {
-            String address = address(lab, scope);
-            long end = ask(address, "status", "events=0").get("end").getAsLong();
-            view(address, end - 4000, end);
+        try (ScopeSession scope = new ScopeSession(lab, "scope", "run")) {
+            long end = scope.status("end");
+            view(scope, end - 4000, end);
             table.row("From the command to a view of its end", since(startNs));
             long jumpNs = System.nanoTime();
-            view(address, end / 2, end / 2 + 20_000);
+            view(scope, end / 2, end / 2 + 20_000);
             table.row("A jump to one second in its middle", since(jumpNs));
-            while (ask(address, "status", "events=0").get("read").getAsLong() < end) {
+            while (scope.status("read") < end) {
                 Thread.sleep(100);
             }
             table.row("From the command until all of it is read", since(startNs));
             long allNs = System.nanoTime();
-            view(address, 0, end);
+            view(scope, 0, end);
             table.row("Then, a view of all of it", since(allNs));
             return table;
-        } finally {
-            end(scope);
         }
     }
 
@@ -174,52 +197,12 @@ final class ScopePart {
         return Table.number((double) (System.nanoTime() - startNs) / 1e9) + " s";
     }
 
-    private static void view(String address, long from, long to) throws IOException {
-        if (ask(address, "view", "signals=ia,ib,ic,torque&buckets=1000&from=" + from + "&to=" + to)
+    private static void view(ScopeSession scope, long from, long to) throws IOException, InterruptedException {
+        if (scope.ask("view", "signals=ia,ib,ic,torque&buckets=1000&from=" + from + "&to=" + to)
                         .get("filled")
                         .getAsLong()
                 < to) {
             throw new IOException("the scope gave only a part of a view");
         }
-    }
-
-    private static JsonObject ask(String address, String question, String query) throws IOException {
-        try (InputStream in = URI.create(address.replace("/?", "/api/" + question + "?" + query + "&"))
-                .toURL()
-                .openStream()) {
-            return JsonParser.parseString(new String(in.readAllBytes(), StandardCharsets.UTF_8))
-                    .getAsJsonObject();
-        }
-    }
-
-    private static Process start(Lab lab, String... arguments) throws IOException {
-        return new ProcessBuilder(Stream.of(List.of(lab.launcher), List.of(arguments), List.of("--json"))
-                        .flatMap(List::stream)
-                        .toList())
-                .directory(lab.folder.toFile())
-                .redirectOutput(lab.folder.resolve("out.txt").toFile())
-                .redirectError(lab.folder.resolve("err.txt").toFile())
-                .start();
-    }
-
-    private static String address(Lab lab, Process rig) throws IOException, InterruptedException {
-        while (true) {
-            boolean ended = rig.waitFor(20, TimeUnit.MILLISECONDS);
-            String said =
-                    Files.readString(lab.folder.resolve("out.txt")) + Files.readString(lab.folder.resolve("err.txt"));
-            Matcher address = ADDRESS.matcher(said);
-            if (address.find()) {
-                return address.group();
-            } else if (ended) {
-                throw new IOException("the scope did not start: " + said);
-            }
-        }
-    }
-
-    private static void end(Process process) throws InterruptedException {
-        List<ProcessHandle> helpers = process.descendants().toList();
-        process.destroy();
-        process.waitFor();
-        helpers.forEach(ProcessHandle::destroyForcibly);
     }
 }

@@ -18,8 +18,28 @@ import picocli.CommandLine.Option;
         usageHelpAutoWidth = true,
         footer = {"", "Exit status: 0 fine, 1 a trip or a failed verdict, 2 bad input, 3 a device or the disk failed."})
 public final class Main {
-    private static final List<Class<?>> COMMANDS = List.of(RunCommand.class, SetCommand.class, StartCommand.class, StopCommand.class, ResetCommand.class, ScopeCommand.class, TestCommand.class, ReplayCommand.class, ExportCommand.class, ReportCommand.class, InspectCommand.class, AuditCommand.class, CalibrateCommand.class, IdentifyCommand.class, TuneCommand.class, CompareCommand.class, InitCommand.class, CheckCommand.class, DevicesCommand.class, EmulateCommand.class, CompletionCommand.class);
-
+    private static final List<Class<?>> COMMANDS = List.of(
+            RunCommand.class,
+            SetCommand.class,
+            StartCommand.class,
+            StopCommand.class,
+            ResetCommand.class,
+            ScopeCommand.class,
+            TestCommand.class,
+            ReplayCommand.class,
+            ExportCommand.class,
+            ReportCommand.class,
+            InspectCommand.class,
+            AuditCommand.class,
+            CalibrateCommand.class,
+            IdentifyCommand.class,
+            TuneCommand.class,
+            CompareCommand.class,
+            InitCommand.class,
+            CheckCommand.class,
+            DevicesCommand.class,
+            EmulateCommand.class,
+            CompletionCommand.class);
 
     @Option(
             names = "--verbose",
@@ -52,7 +72,9 @@ public final class Main {
 
     /** The command of this name, or else all. Describing every one takes a third of a second, which a stop should not wait for. */
     private static List<Class<?>> commandsFor(String word) {
-        List<Class<?>> named = COMMANDS.stream().filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(word + "command")).toList();
+        List<Class<?>> named = COMMANDS.stream()
+                .filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(word + "command"))
+                .toList();
         return named.isEmpty() || named.contains(CompletionCommand.class) ? COMMANDS : named;
     }
 

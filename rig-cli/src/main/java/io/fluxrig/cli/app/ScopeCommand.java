@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -45,7 +46,14 @@ final class ScopeCommand implements Callable<Integer> {
         }
         RunFolder folder = RunFolder.open(run);
         if (!Files.exists(folder.summary())) {
+            String before = allowedCpus();
             Bystander.standAside(loopCpu(folder));
+            String others = allowedCpus();
+            if (!others.equals(before)) {
+                Terminal.ERR.println(
+                        "A browser that shares the loop's core delays it. On this computer, start it as: taskset -c "
+                                + others + " BROWSER");
+            }
         }
         try (Scope scope = new Scope(folder, port)) {
             if (attached) {
@@ -64,6 +72,18 @@ final class ScopeCommand implements Callable<Integer> {
             }
         }
         return Exit.FINE;
+    }
+
+    /** The cores that this process may use, as taskset takes them; empty where that is not known. */
+    private static String allowedCpus() {
+        try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
+            return lines.filter(line -> line.startsWith("Cpus_allowed_list:"))
+                    .map(line -> line.substring(line.indexOf(':') + 1).strip())
+                    .findFirst()
+                    .orElse("");
+        } catch (IOException e) {
+            return "";
+        }
     }
 
     private static int loopCpu(RunFolder folder) {

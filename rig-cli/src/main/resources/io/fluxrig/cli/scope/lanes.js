@@ -73,9 +73,21 @@ class Canvas {
       pen.globalAlpha = alpha;
       for (let start = 0; start < low.length; start++) {
         let end = start;
+        let area = 0;
+        for (; Number.isFinite(high[end] + low[end]); end++) {
+          // Neighbouring buckets of a smooth signal do not overlap.
+          if (end > start) area -= Math.max(0, Math.min(high[end], high[end - 1]) - Math.max(low[end], low[end - 1])) * dy;
+        }
+        // Then one line through each bucket's lowest and highest shows it best, and is far cheaper to paint.
+        const thin = area <= devicePixelRatio * (end - start);
+        const half = thin ? (dx * (view.size - 1)) / view.size / 2 : 0;
         pen.beginPath();
-        for (; Number.isFinite(high[end] + low[end]); end++) pen.lineTo(x0 + end * dx, y0 + high[end] * dy);
-        if (view.size > 1) {
+        for (let k = start; k < end; k++) {
+          const rising = thin && high[Math.min(k + 1, end - 1)] > high[Math.max(k - 1, start)];
+          pen.lineTo(x0 + k * dx - half, y0 + (rising ? low : high)[k] * dy);
+          if (half) pen.lineTo(x0 + k * dx + half, y0 + (rising ? high : low)[k] * dy);
+        }
+        if (!thin) {
           for (let k = end - 1; k >= start; k--) pen.lineTo(x0 + k * dx, y0 + low[k] * dy);
           pen.closePath();
           pen.globalAlpha = alpha * 0.3;
@@ -111,6 +123,8 @@ class Canvas {
 
 /** The signals of one unit, with their readings above them. */
 class Lane {
+  static READING_MS = 250;
+
   /**
    * @param {Shown[]} signals
    * @param {Sweep} sweep
@@ -121,6 +135,9 @@ class Lane {
     this.sweep = sweep;
     /** @type {View | null} */
     this.view = null;
+    this.readAt = -Infinity;
+    /** @type {ReturnType<typeof setTimeout> | undefined} */
+    this.reading = undefined;
     this.readings = signals.map((signal) => {
       const pairs = [0, 1, 2].map(() => [Dom.make("i", {}), Dom.make("output", {})]);
       const element = Dom.make("span", {}, Dom.make("b", {}, signal.name), ...pairs.flat());
@@ -205,6 +222,19 @@ class Lane {
       grip.hidden = !(share >= 0 && share <= 1);
       grip.style.left = `${100 * share}%`;
     });
+    // The figures of a moving picture change no faster than they can be read, and the last ones always get their turn.
+    const wait = this.sweep.mode === "hold" || atCursors.length ? 0 : this.readAt + Lane.READING_MS - performance.now();
+    clearTimeout(this.reading);
+    if (wait > 0) this.reading = setTimeout(() => this.read(traces, atCursors), wait);
+    else this.read(traces, atCursors);
+  }
+
+  /**
+   * @param {(Trace | undefined)[]} traces
+   * @param {Values[]} atCursors
+   */
+  read(traces, atCursors) {
+    this.readAt = performance.now();
     const swings = traces.some((trace) => Math.abs(trace?.mean ?? 0) < 0.3 * (trace?.rms ?? 0));
     this.readings.forEach(({ pairs }, index) => {
       const [a, b] = atCursors.map((values) => values[this.signals[index].name] ?? NaN);

@@ -85,13 +85,13 @@ const Link = (() => {
      */
     async repeat(everyMs, step, failed) {
       for (;;) {
-        const pause = new Promise((done) => setTimeout(done, everyMs));
+        // The last step's picture is painted while this one waits for its answer.
+        const pauses = [new Promise((done) => setTimeout(done, everyMs)), new Promise(requestAnimationFrame)];
         await step().catch((problem) => {
           failed(problem);
           return new Promise((done) => setTimeout(done, 500));
         });
-        await pause;
-        await new Promise(requestAnimationFrame);
+        await Promise.all(pauses);
       }
     },
   };

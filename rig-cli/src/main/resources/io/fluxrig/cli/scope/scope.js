@@ -246,8 +246,8 @@ class Scope {
       };
       const status = async () => scope.take(await Link.ask("status", { events: scope.log.events.length }, 1500));
       void Link.repeat(100, status, (problem) => desk.lost(problem));
-      void Link.repeat(25, () => scope.drawLanes(), failed);
-      void Link.repeat(150, () => scope.drawPanels(), failed);
+      void Link.repeat(32, () => scope.drawLanes(), failed);
+      void Link.repeat(250, () => scope.drawPanels(), failed);
       void Link.repeat(700, () => scope.drawSlowPanels(), failed);
     } catch (problem) {
       desk.lost(problem);
