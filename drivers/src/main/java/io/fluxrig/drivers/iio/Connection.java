@@ -60,13 +60,12 @@ final class Connection {
 
     /** Connects, and returns once samples flow. */
     static Connection open(IioSettings settings) {
-        int patienceMs = (int) (1e3 * (settings.timeoutS() + 1));
         List<Session> sessions = new ArrayList<>();
         try {
-            sessions.add(new Session(Link.open(settings.address(), patienceMs)));
+            sessions.add(connect(settings));
             if (settings.address() instanceof IioSettings.Tcp
                     && settings.dacs().size() + settings.lines().size() > 0) {
-                sessions.add(new Session(Link.open(settings.address(), patienceMs)));
+                sessions.add(connect(settings));
             }
             Connection connection = new Connection(settings, sessions.get(0), sessions.get(sessions.size() - 1));
             connection.start("fluxrig-iio-in", connection::readInputs);
@@ -80,6 +79,10 @@ final class Connection {
         } finally {
             sessions.forEach(Session::close);
         }
+    }
+
+    private static Session connect(IioSettings settings) {
+        return new Session(Link.open(settings.address(), (int) (1e3 * (settings.timeoutS() + 1))));
     }
 
     /** What a block and its outputs take on a serial line, s. */
@@ -154,6 +157,17 @@ final class Connection {
         return remarks;
     }
 
+    /** A last try, and how it went. Even success is no proof: a write that is held up on the old connection may follow it. */
+    private String sendOnNewConnection() {
+        try (Session session = connect(settings)) {
+            writer.forget();
+            String refusal = writer.send(session, exchange);
+            return refusal == null ? "; a new connection took the safe outputs, but check the motor" : "";
+        } catch (IOException | DeviceException e) {
+            return "; a new connection failed too";
+        }
+    }
+
     /** Sends the last outputs, waits for that, and disconnects. */
     void close() {
         if (closing) {
@@ -169,6 +183,9 @@ final class Connection {
         String problem = threads.get(threads.size() - 1).isAlive() ? "no answer" : unsafe;
         if (!input.equals(output)) {
             output.close();
+            if (problem != null && !threads.get(threads.size() - 1).isAlive()) {
+                problem += sendOnNewConnection();
+            }
         }
         if (interrupted) {
             Thread.currentThread().interrupt();

@@ -37,8 +37,13 @@ final class OutputWriter {
                 .map(name -> Session.bytes("WRITE " + name + " "))
                 .toArray(byte[][]::new);
         sent = new long[commands.length];
-        Arrays.fill(sent, Long.MIN_VALUE);
+        forget();
         frame = new OutputFrame(settings.dacs().size());
+    }
+
+    /** Has the next {@link #send} set every output. */
+    void forget() {
+        Arrays.fill(sent, Long.MIN_VALUE);
     }
 
     /** About how many bytes it takes, out and back, to change every DAC. */
