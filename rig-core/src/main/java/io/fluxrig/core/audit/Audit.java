@@ -42,6 +42,7 @@ public final class Audit {
     public static final String EMPTY_LOOP = "empty_loop";
 
     private final RunFolder run;
+    private final Set<Event> milestones = new LinkedHashSet<>();
     private final Findings findings;
     private final Map<String, Histogram> histograms;
     private final AuditReport report;
@@ -54,24 +55,20 @@ public final class Audit {
     public Audit(RunFolder run, Budget budget) {
         this.run = run;
         Manifest manifest = run.manifest();
-        Set<Event> mishaps = new LinkedHashSet<>();
-        findings = new Findings(
-                manifest.columns(),
-                manifest.board(BoardInfo.class),
-                HostRecord.of(run),
-                rows -> read(run, rows, mishaps));
+
+        findings = new Findings(manifest.columns(), manifest.board(BoardInfo.class), HostRecord.of(run), this::read);
         if (findings.spread.cycles() == 0) {
             throw new BadInputException(run.path() + ": the run has no cycle to audit");
         }
         histograms = new LinkedHashMap<>(findings.spread.rows);
         readEmptyLoop(run).ifPresent(times -> histograms.put(EMPTY_LOOP, times));
-        report = findings.report(run.path().toString(), budget, histograms.get(EMPTY_LOOP), List.copyOf(mishaps));
+        report = findings.report(run.path().toString(), budget, histograms.get(EMPTY_LOOP), List.copyOf(milestones));
     }
 
-    private static void read(RunFolder run, Consumer<double[]> rows, Set<Event> mishaps) {
+    private void read(Consumer<double[]> rows) {
         Consumer<Event> events = event -> {
-            if (event.kind().equals("trip") || event.kind().equals("failure")) {
-                mishaps.add(event);
+            if (Findings.MISHAPS.contains(event.kind()) || event.kind().equals("end")) {
+                milestones.add(event);
             }
         };
         try (RunReader reader = new RunReader(run, events)) {

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Works an {@link AuditReport} out of a run's rows, which it reads twice so that its memory is constant. */
 final class Findings {
+    /** The kinds of event that fail a run whatever its times. */
+    static final Set<String> MISHAPS = Set.of("trip", "failure", "recording_stopped");
+
     /** FTDI's default latency timer, give or take. */
     private static final long SHORTEST_ADAPTER_NS = 14_000_000;
 
@@ -33,7 +37,6 @@ final class Findings {
     private final long periodNs;
     private final Stalls stalls;
     private final @Nullable LoopbackDelays loopback;
-    private final long lost;
 
     /** {@code rows} gives every row to a consumer, each time it is called. */
     Findings(List<Column> columns, BoardInfo board, HostRecord host, Consumer<Consumer<double[]>> rows) {
@@ -54,7 +57,6 @@ final class Findings {
                 delays.learn(row);
             }
         });
-        lost = spread.lastSample + 1 - spread.cycles();
 
         // An unpaced run has no clock to place a disturbance by.
         RunWatch.Seen seen = host.paced() ? host.seen() : RunWatch.Seen.NOTHING;
@@ -76,13 +78,18 @@ final class Findings {
         timeline = sliced;
     }
 
-    /** Judges the run. {@code mishaps} are the events that fail it whatever its times: trips and failures. */
-    AuditReport report(String run, Budget budget, @Nullable Histogram emptyLoop, List<Event> mishaps) {
+    /** Judges the run. {@code events} must hold its {@link #MISHAPS} and its end. */
+    AuditReport report(String run, Budget budget, @Nullable Histogram emptyLoop, List<Event> events) {
+        List<Event> mishaps =
+                events.stream().filter(event -> MISHAPS.contains(event.kind())).toList();
         double percentile = budget.percentileFor(spread.cycles());
         Map<String, AuditReport.Times> stages = new LinkedHashMap<>();
         spread.rows.forEach((row, times) -> stages.put(
                 row, AuditReport.Times.of(times, percentile, budget.limitsNs().getOrDefault(row, periodNs))));
         List<Check> checks = checks(budget, percentile);
+        // The last samples may be missing too, which only the run's end shows.
+        long samples = events.stream().mapToLong(Event::sample).reduce(spread.lastSample + 1, Math::max);
+        checks.add(Check.count("lost_samples", samples - spread.cycles(), budget.lostSamples()));
         List<String> remarks = remarks();
         if (!mishaps.isEmpty()) {
             checks.add(Check.count("trips and failures", mishaps.size(), 0));
@@ -138,7 +145,7 @@ final class Findings {
                                 : new Check("end_to_end max", null, ns, "ns", false, "needs a working loop.loopback")));
         budget.overruns().ifPresent(most -> checks.add(Check.count("overruns", stalls.overruns(), most)));
         budget.streak().ifPresent(most -> checks.add(Check.count("streak", stalls.longestStreak, most)));
-        checks.add(Check.count("lost_samples", lost, budget.lostSamples()));
+
         return checks;
     }
 

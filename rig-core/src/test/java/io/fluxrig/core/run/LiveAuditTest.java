@@ -6,6 +6,10 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.acquisition.recording.Event;
+import io.fluxrig.acquisition.recording.Manifest;
+import io.fluxrig.acquisition.recording.RunFolder;
+import io.fluxrig.acquisition.recording.RunWriter;
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.core.audit.Audit;
 import io.fluxrig.core.audit.AuditReport;
@@ -13,6 +17,7 @@ import io.fluxrig.core.audit.Budget;
 import io.fluxrig.core.audit.Cause;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.Rigs;
+import io.fluxrig.core.cycle.Cycle;
 import io.fluxrig.core.replay.Replay;
 import io.fluxrig.core.replay.Samples;
 import io.fluxrig.drivers.board.Board;
@@ -118,6 +123,25 @@ class LiveAuditTest {
         assertThat(report.transport().burstNs()).isGreaterThan(2 * report.periodNs());
         assertThat(delayNs(report, Cause.TRANSPORT)).isGreaterThan(10 * MS);
         assertThat(report.passed()).isFalse();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"end, 100, true", "end, 130, false", "recording_stopped, 100, false"})
+    void aRecordingThatLacksTheEndOfItsRunDoesNotPass(String kind, long sample, boolean passes) {
+        Rig rig = Rigs.edited("four-pole");
+        try (Board board = rig.board().orElseThrow().open()) {
+            Cycle cycle = new Cycle(rig, board.info());
+            RunFolder folder = RunFolder.create(temp.resolve("run"));
+            try (RunWriter writer = new RunWriter(folder, Manifest.of(400e-6, cycle.columns(), board.info()))) {
+                double[] row = new double[cycle.columns().size()];
+                for (int k = 0; k < 100; k++) {
+                    row[0] = k;
+                    writer.write(row);
+                }
+                writer.write(new Event(sample, kind, ""));
+            }
+            assertThat(new Audit(folder, rig.budget()).report().passed()).isEqualTo(passes);
+        }
     }
 
     @ParameterizedTest
