@@ -4,7 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.gson.JsonObject;
 import io.fluxrig.core.config.BundledRigs;
+import io.fluxrig.testing.tools.Tools;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import org.HdrHistogram.HistogramLogReader;
@@ -53,5 +55,28 @@ class AuditIT {
                         .err())
                 .contains("not the JSON of an audit");
         assertThat(temp.resolve("runs")).doesNotExist();
+    }
+
+    @Test
+    void hdrHistogramJsReadsTheLogAndPrintsTheSameDistribution() throws Exception {
+        Path root = Path.of(System.getProperty("fluxrig.root"));
+        Path modules = root.resolve("config/web/node_modules");
+        Tools.require("nodejs, and then .ci/web", "command -v node && test -d '" + modules + "/hdr-histogram-js'");
+        RigProcess.quick(temp, "run", "four-pole", "--duration", "2.5s", "--out", "run")
+                .ends(0);
+        rigFile("easy.toml", "latency = \"60s\"\nlost_samples = 1000000\n");
+        RigProcess.run(temp, 0, "audit", "run", "--config", "easy.toml");
+
+        ProcessBuilder node = new ProcessBuilder(
+                        "node",
+                        root.resolve("rig-cli/src/test/js/sum-intervals.js").toString(),
+                        "run/timing.hlog",
+                        "cycle")
+                .directory(temp.toFile())
+                .redirectErrorStream(true);
+        node.environment().put("NODE_PATH", modules.toString());
+        assertThat(node.start().inputReader(StandardCharsets.UTF_8).lines().toList())
+                .hasSizeGreaterThan(20)
+                .isEqualTo(Files.readAllLines(temp.resolve("run/audit/cycle.hgrm")));
     }
 }

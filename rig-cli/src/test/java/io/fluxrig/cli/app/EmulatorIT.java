@@ -82,6 +82,19 @@ class EmulatorIT {
     }
 
     @Test
+    void anAuditFindsAnAdaptersLatencyTimer() throws Exception {
+        try (RigProcess board = emulate("bursts=16ms")) {
+            JsonObject json = RigProcess.quick(
+                            temp, "audit", "rig.toml", "--port", "port", "--duration", "2s", "--json")
+                    .ends(1)
+                    .json();
+            JsonObject transport = json.getAsJsonObject("transport");
+            assertThat(transport.get("burst_ns").getAsLong()).as(board.err()).isBetween(14_000_000L, 18_500_000L);
+            assertThat(transport.get("finding").getAsString()).contains("16 ms latency timer");
+        }
+    }
+
+    @Test
     void theWatchdogCoversAKilledHostAndTheNextOneStopsOnSigterm() throws Exception {
         try (RigProcess board = emulate()) {
             try (RigProcess run = run("--duration", "1h")) {
