@@ -103,7 +103,7 @@ class FilesIT {
         int status = inOwnMounts(mount + """
                  && "$0" run rig.toml --unpaced --duration 60s --out disk/run --json >run.json 2>run.txt
                 echo "status $?" >>run.txt
-                mount -o remount,ro disk && "$0" replay disk/run >replay.txt 2>&1
+                mount --options-source disable -o remount,bind,ro disk && "$0" replay disk/run >replay.txt 2>&1
                 """);
         assertThat(Files.readString(temp.resolve("run.txt")))
                 .contains("warning: recording stopped", "MiB free", "status 3");
