@@ -18,6 +18,7 @@
         <include>README.md</include>
         <include>LICENSE</include>
         <include>docs/**</include>
+        <include>examples/**</include>
         <include>rig-configs/**</include>
         <include>drivers/firmware/**</include>
       </includes>
