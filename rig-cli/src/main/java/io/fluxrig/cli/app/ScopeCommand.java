@@ -46,10 +46,11 @@ final class ScopeCommand implements Callable<Integer> {
         }
         RunFolder folder = RunFolder.open(run);
         if (!Files.exists(folder.summary())) {
-            String before = allowedCpus();
+
             Bystander.standAside(loopCpu(folder));
-            String others = allowedCpus();
-            if (!others.equals(before)) {
+            String others = allowedCpus("self");
+            // The first process has the cores that every program gets, which leave out isolated ones.
+            if (!others.equals(allowedCpus("1"))) {
                 Terminal.ERR.println(
                         "A browser that shares the loop's core delays it. On this computer, start it as: taskset -c "
                                 + others + " BROWSER");
@@ -74,9 +75,9 @@ final class ScopeCommand implements Callable<Integer> {
         return Exit.FINE;
     }
 
-    /** The cores that this process may use, as taskset takes them; empty where that is not known. */
-    private static String allowedCpus() {
-        try (Stream<String> lines = Files.lines(Path.of("/proc/self/status"))) {
+    /** The cores that a process may use, as taskset takes them; empty where that is not known. */
+    private static String allowedCpus(String process) {
+        try (Stream<String> lines = Files.lines(Path.of("/proc", process, "status"))) {
             return lines.filter(line -> line.startsWith("Cpus_allowed_list:"))
                     .map(line -> line.substring(line.indexOf(':') + 1).strip())
                     .findFirst()
