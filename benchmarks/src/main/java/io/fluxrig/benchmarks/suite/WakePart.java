@@ -1,6 +1,6 @@
 package io.fluxrig.benchmarks.suite;
 
-import com.google.gson.JsonObject;
+import com.google.gson.JsonElement;
 import io.fluxrig.core.config.BundledRigs;
 import io.fluxrig.timing.stages.StageTimes;
 import java.io.IOException;
@@ -11,8 +11,8 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
-import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
+import org.HdrHistogram.HistogramLogReader;
 
 /** How late the loop wakes, against cyclictest and a bare spin loop in C, on one core and at one period. */
 final class WakePart {
@@ -21,34 +21,39 @@ final class WakePart {
 
     private WakePart() {}
 
+    /** The loops take turns, since a computer's stalls come in spells. */
     static Table measure(Lab lab) throws IOException, InterruptedException {
-        int seconds = lab.quick ? 1 : 15;
+        int seconds = lab.quick ? 1 : 4;
         String ticks = String.valueOf(seconds * 1_000_000 / PERIOD_US);
-        Map<String, long[]> loops = new LinkedHashMap<>();
-
-        JsonObject spinning = lab.record("four-pole", PERIOD_US / 1e6, seconds).json();
-        if (spinning.get("pinned_cpu").isJsonNull()) {
-            throw new IOException("the loop could not be pinned");
-        }
-        String cpu = spinning.get("pinned_cpu").getAsString();
-        loops.put("Fluxrig, spin", wake(spinning));
-
         Files.writeString(
                 lab.folder.resolve("fifo.toml"),
                 BundledRigs.text("four-pole").replace("[loop]\n", "[loop]\npriority = 80\nlock_memory = true\n"));
-        JsonObject sleeping = lab.record("fifo.toml", PERIOD_US / 1e6, seconds).json();
-        boolean granted = Files.readString(lab.folder.resolve("run/host.json")).contains("SCHED_FIFO 80");
-        loops.put("Fluxrig, sleep then spin" + (granted ? ", SCHED_FIFO" : ""), wake(sleeping));
-
+        Histogram spinning = StageTimes.newHistogram();
+        Histogram sleeping = StageTimes.newHistogram();
         Histogram bare = StageTimes.newHistogram();
-        Arrays.stream(lab.run(lab.compile("spin.c", "gcc", "-O2"), cpu, PERIOD_US + "000", ticks)
-                        .numbers())
-                .forEach(ns -> bare.recordValue((long) ns));
+        Histogram reference = StageTimes.newHistogram();
+        for (int turn = 0; turn < (lab.quick ? 1 : 10); turn++) {
+            JsonElement cpu =
+                    lab.record("four-pole", PERIOD_US / 1e6, seconds).json().get("pinned_cpu");
+            if (cpu.isJsonNull()) {
+                throw new IOException("the loop could not be pinned");
+            }
+            addWakes(lab, spinning);
+            Arrays.stream(lab.run(lab.compile("spin.c", "gcc", "-O2"), cpu.getAsString(), PERIOD_US + "000", ticks)
+                            .numbers())
+                    .forEach(ns -> bare.recordValue((long) ns));
+            lab.record("fifo.toml", PERIOD_US / 1e6, seconds);
+            addWakes(lab, sleeping);
+            reference.add(cyclictest(lab, cpu.getAsString(), ticks));
+        }
+        boolean granted = Files.readString(lab.folder.resolve("run/host.json")).contains("SCHED_FIFO 80");
+        Map<String, long[]> loops = new LinkedHashMap<>();
+        loops.put("Fluxrig, spin", summary(spinning));
+        loops.put("Fluxrig, sleep then spin" + (granted ? ", SCHED_FIFO" : ""), summary(sleeping));
         loops.put("C, spin", summary(bare));
+        loops.put("cyclictest, SCHED_FIFO", summary(reference));
 
-        long[] reference = summary(cyclictest(lab, cpu, ticks));
-        loops.put("cyclictest, SCHED_FIFO", reference);
-
+        long toBeat = reference.getValueAtPercentile(99);
         Table table = new Table("Loop", "p50", "p99", "p99.9", "max", "p99 / cyclictest's");
         loops.forEach((name, ns) -> table.row(
                 name,
@@ -56,16 +61,21 @@ final class WakePart {
                 Table.time((double) ns[1]),
                 lab.quick ? "-" : Table.time((double) ns[2]),
                 Table.time((double) ns[3]),
-                Table.number((double) ns[1] / Math.max(1, reference[1]))));
-        return table.target("Spinning, p99 below cyclictest's", wake(spinning)[1] < reference[1])
-                .target("Sleeping then spinning, p99 below cyclictest's", wake(sleeping)[1] < reference[1]);
+                Table.number((double) ns[1] / Math.max(1, toBeat))));
+        return table.target("Spinning, p99 below cyclictest's", spinning.getValueAtPercentile(99) < toBeat)
+                .target("Sleeping then spinning, p99 below cyclictest's", sleeping.getValueAtPercentile(99) < toBeat);
     }
 
-    private static long[] wake(JsonObject run) {
-        JsonObject wake = run.getAsJsonObject("timing_ns").getAsJsonObject("wake");
-        return Stream.of("p50", "p99", "p99_9", "max")
-                .mapToLong(key -> wake.get(key).getAsLong())
-                .toArray();
+    /** Adds the last run's wake-ups. */
+    private static void addWakes(Lab lab, Histogram to) throws IOException {
+        try (HistogramLogReader log =
+                new HistogramLogReader(lab.folder.resolve("run/timing.hlog").toFile())) {
+            while (log.nextIntervalHistogram() instanceof Histogram interval) {
+                if (interval.getTag().equals("wake")) {
+                    to.add(interval);
+                }
+            }
+        }
     }
 
     private static long[] summary(Histogram times) {
