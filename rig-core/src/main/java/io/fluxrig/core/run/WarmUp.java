@@ -10,8 +10,6 @@ import io.fluxrig.drivers.board.Board;
 import io.fluxrig.timing.pacing.Pacer;
 import io.fluxrig.timing.pacing.Pacing;
 import io.fluxrig.timing.stages.StageTimes;
-import java.lang.management.CompilationMXBean;
-import java.lang.management.ManagementFactory;
 import java.util.Arrays;
 import java.util.function.BooleanSupplier;
 
@@ -24,9 +22,6 @@ final class WarmUp {
 
     /** The optimising compiler starts on a method after some 15,000 calls. */
     private static final int LEAST_TURNS = 30_000;
-
-    /** The JIT is taken to be done when it has had next to nothing to do for this long. */
-    private static final long QUIET_NS = 200_000_000;
 
     private static final long LONGEST_NS = 5_000_000_000L;
 
@@ -53,20 +48,16 @@ final class WarmUp {
                 Loop.class, real.getClass(), estimatorClass, scripts.getClass().getNestHost());
         rig.control().ifPresent(control -> Preloader.preload(control.getClass().getNestHost()));
         rarePaths();
-        CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
+        Jit jit = new Jit();
         long startNs = System.nanoTime();
-        long busyNs = startNs;
-        long compileMs = 0;
+
         int turns = 0;
         while (!stop.getAsBoolean() && System.nanoTime() - startNs < LONGEST_NS) {
             double turnNs = rehearse(new Pacer(Pacing.UNPACED, 0), 8, startNs);
             // Ticks a little slower than a turn exercise both waiting and catching up.
             rehearse(new Pacer(pacing, Math.min(real.info().periodS() * 1e9, 1.5 * turnNs)), 4, startNs);
             turns += 12 * BATCH;
-            long totalMs = compiler == null ? 0 : compiler.getTotalCompilationTime();
-            busyNs = totalMs - compileMs > 5 ? System.nanoTime() : busyNs;
-            compileMs = totalMs;
-            if (turns >= LEAST_TURNS && System.nanoTime() - busyNs > QUIET_NS) {
+            if (jit.done() && turns >= LEAST_TURNS) {
                 return;
             }
         }
