@@ -37,12 +37,16 @@ final class Comparison {
         afterBreak |= (long) row[0] != next;
         next = (long) row[0] + 1;
         for (int k = 0; k < replayed.length; k++) {
+            double was = original[stored[k]];
+            if (Double.doubleToRawLongBits(row[replayed[k]]) == Double.doubleToRawLongBits(was)) {
+                continue;
+            }
             double value = single[k] ? (float) row[replayed[k]] : row[replayed[k]];
-            if (Double.doubleToLongBits(value) != Double.doubleToLongBits(original[stored[k]])) {
+            if (Double.doubleToLongBits(value) != Double.doubleToLongBits(was)) {
                 if (differing++ == 0) {
                     first = "sample " + (long) row[0] + ", "
                             + columns.get(replayed[k]).name() + " was "
-                            + original[stored[k]] + " and is now " + row[replayed[k]]
+                            + was + " and is now " + row[replayed[k]]
                             + (afterBreak ? ", after rows that the recording lacks" : "");
                 }
                 return;
