@@ -222,7 +222,7 @@ final class CompactKernel implements Filter {
         double t1 = s.currentRe(o01, o11, o12, o13);
         double t2 = s.currentRe(o02, o12, o22, o23);
         double t3 = s.currentRe(o03, o13, o23, o33);
-        p00 = sum(s.currentRe(t0, t1, t2, t3) + q[0], 2 * s.g0, w0);
+        p00 = sum(s.currentRe(t0, t1, t2, t3) + q[0], s.g0 + s.g0, w0);
         p01 = sum(s.currentIm(t0, t1, t2, t3), w0, s.g1, s.g0, w1);
         p02 = sum(s.fluxRe(t0, t1, t2, t3), w0, s.g2, s.g0, w2);
         p03 = sum(s.fluxIm(t0, t1, t2, t3), w0, s.g3, s.g0, w3);
@@ -230,7 +230,7 @@ final class CompactKernel implements Filter {
         t1 = s.currentIm(o01, o11, o12, o13);
         t2 = s.currentIm(o02, o12, o22, o23);
         t3 = s.currentIm(o03, o13, o23, o33);
-        p11 = sum(s.currentIm(t0, t1, t2, t3) + q[1], 2 * s.g1, w1);
+        p11 = sum(s.currentIm(t0, t1, t2, t3) + q[1], s.g1 + s.g1, w1);
         p12 = sum(s.fluxRe(t0, t1, t2, t3), w1, s.g2, s.g1, w2);
         p13 = sum(s.fluxIm(t0, t1, t2, t3), w1, s.g3, s.g1, w3);
         // The JIT would begin all four rows at once, and run out of registers. On x86 this fence is no instruction.
@@ -239,13 +239,13 @@ final class CompactKernel implements Filter {
         t1 = s.fluxRe(o01, o11, o12, o13);
         t2 = s.fluxRe(o02, o12, o22, o23);
         t3 = s.fluxRe(o03, o13, o23, o33);
-        p22 = sum(s.fluxRe(t0, t1, t2, t3) + q[2], 2 * s.g2, w2);
+        p22 = sum(s.fluxRe(t0, t1, t2, t3) + q[2], s.g2 + s.g2, w2);
         p23 = sum(s.fluxIm(t0, t1, t2, t3), w2, s.g3, s.g2, w3);
         t0 = s.fluxIm(o00, o01, o02, o03);
         t1 = s.fluxIm(o01, o11, o12, o13);
         t2 = s.fluxIm(o02, o12, o22, o23);
         t3 = s.fluxIm(o03, o13, o23, o33);
-        p33 = sum(s.fluxIm(t0, t1, t2, t3) + q[3], 2 * s.g3, w3);
+        p33 = sum(s.fluxIm(t0, t1, t2, t3) + q[3], s.g3 + s.g3, w3);
     }
 
     /** Adds w·gᵀ + g·wᵀ to the electrical block. */

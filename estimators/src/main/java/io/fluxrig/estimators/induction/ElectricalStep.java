@@ -54,12 +54,14 @@ final class ElectricalStep {
     private final double halfTurnPerSpeed;
     private final double currentPerFlux;
     private final double periodPerLeakage;
+    private final double archScale;
 
     // What does not depend on the speed: the real parts of M, of its trace and of d = −det M, and the series' start.
     private double m11;
     private double m21;
     private double m22Re;
     private double traceRe;
+    private double traceReSquared;
     private double drop;
     private double dRe;
     private double p4ShortRe;
@@ -81,6 +83,8 @@ final class ElectricalStep {
         halfTurnPerSpeed = polePairs * (period / 2);
         currentPerFlux = -1 / leakage;
         periodPerLeakage = period / leakage;
+        // The series weighs τ² by 2·φ3.
+        archScale = -2 * periodPerLeakage;
     }
 
     /** Sets Rs, RR and 1/Tr. */
@@ -89,6 +93,7 @@ final class ElectricalStep {
         m21 = rotorResistance * period;
         m22Re = -rotorRate * period;
         traceRe = m11 + m22Re;
+        traceReSquared = traceRe * traceRe;
         // m12 = −m22/σLs, so d = m22·Rs·h/σLs
         drop = statorResistance * periodPerLeakage;
         dRe = drop * m22Re;
@@ -99,38 +104,38 @@ final class ElectricalStep {
     /** Sets the voltage from its two ends. {@code bulge} is how far its middle stands beyond the chord, as a share. */
     void setVoltage(double startRe, double startIm, double endRe, double endIm, double bulge) {
         double scale = periodPerLeakage;
-        double archRe = 2 * bulge * (startRe + endRe);
-        double archIm = 2 * bulge * (startIm + endIm);
+        double archRe = (bulge + bulge) * (startRe + endRe);
+        double archIm = (bulge + bulge) * (startIm + endIm);
         u0Re = scale * startRe;
         u0Im = scale * startIm;
         u1Re = scale * (endRe - startRe + archRe);
         u1Im = scale * (endIm - startIm + archIm);
-        // The series weighs τ² by 2·φ3.
-        u2Re = -2 * scale * archRe;
-        u2Im = -2 * scale * archIm;
+
+        u2Re = archScale * archRe;
+        u2Im = archScale * archIm;
     }
 
     /** Advances x[0..3] at a shaft speed, and leaves the transition matrix and the sensitivity to that speed. */
     void advance(double[] x, double speed) {
         double m22Im = polePairs * speed * period;
-        double size = traceRe * traceRe + m22Im * m22Im;
+        double dIm = drop * m22Im;
+        double size = traceReSquared + m22Im * m22Im;
         if (size > SHORT_REACH) {
-            sumTail(m22Im, size);
-            advance(x, m22Im, tail[0], tail[1], tail[2], tail[3]);
+            sumTail(m22Im, dIm, size);
+            advance(x, m22Im, dIm, tail[0], tail[1], tail[2], tail[3]);
         } else {
             // Up to the 6th power the series starts from real constants and needs no loop. That reaches to a period
             // of some 0.5 ms for a machine on the mains.
-            advance(x, m22Im, p4ShortRe, 1.0 / 720 * (drop * m22Im), q4ShortRe, 1.0 / 720 * m22Im);
+            advance(x, m22Im, dIm, p4ShortRe, 1.0 / 720 * dIm, q4ShortRe, 1.0 / 720 * m22Im);
         }
     }
 
     /** The terms from the last that matters down to the 4th power. */
-    private void sumTail(double m22Im, double size) {
+    private void sumTail(double m22Im, double dIm, double size) {
         int last = SHORT_TERMS + 1;
         while (last < MOST_TERMS && size > REACH[last]) {
             last++;
         }
-        double dIm = drop * m22Im;
         double pRe = INVERSE_FACTORIAL[last - 1];
         double pIm = 0;
         double qRe = INVERSE_FACTORIAL[last];
@@ -149,12 +154,11 @@ final class ElectricalStep {
         tail[3] = qIm;
     }
 
-    private void advance(double[] x, double m22Im, double p4Re, double p4Im, double q4Re, double q4Im) {
+    private void advance(double[] x, double m22Im, double dIm, double p4Re, double p4Im, double q4Re, double q4Im) {
         double x3 = x[3];
         double x2 = x[2];
         double x1 = x[1];
         double x0 = x[0];
-        double dIm = drop * m22Im;
         // The JIT would repeat a plain negation at each use.
         double minusDIm = -0.0 - dIm;
         double minusM22Im = -0.0 - m22Im;
