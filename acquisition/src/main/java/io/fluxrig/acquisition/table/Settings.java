@@ -31,8 +31,10 @@ final class Settings {
 
     private final Path file;
     private final List<Row> rows;
+    private final Numbers numbers;
 
-    Settings(Path file, List<Row> rows) {
+    Settings(Path file, List<Row> rows, Numbers numbers) {
+        this.numbers = numbers;
         this.file = file;
         this.rows = rows;
     }
@@ -54,7 +56,7 @@ final class Settings {
 
     /** The settings in the rows above this one. */
     Settings above(int index) {
-        return new Settings(file, rows.subList(0, index));
+        return new Settings(file, rows.subList(0, index), numbers);
     }
 
     /** The last row whose first cell, as a {@link Heading#key}, matches. */
@@ -105,21 +107,22 @@ final class Settings {
         return Unit.of(bare).isPresent() || bare.matches("[kKMG]?" + HERTZ) ? bare : "";
     }
 
-    private static double parse(String text, Dimension dimension) {
+    private double parse(String text, Dimension dimension) {
         Matcher value = VALUE.matcher(text);
         if (!value.matches()) {
             return Double.NaN;
         }
         String unit = value.group(2).replaceFirst(HERTZ, "Hz").replaceFirst("^K", "k");
-        // 2,500 Hz may be 2.5 Hz or 2500 Hz.
-        if (dimension == Dimension.FREQUENCY
-                && value.group(1).matches("[1-9]\\d{0,2}[.,]\\d{3}")
-                && unit.matches("(Hz)?")) {
-            return Double.NaN;
-        }
+        String number = value.group(1);
+        // 2,500 Hz may be 2.5 Hz or 2500 Hz, and goes by the file's other numbers. A bare 10.000 is likelier thousands.
+        boolean eitherWay =
+                dimension == Dimension.FREQUENCY && number.matches("[1-9]\\d{0,2}[.,]\\d{3}") && unit.matches("(Hz)?");
         try {
-            return dimension.parse(value.group(1).replace(',', '.') + unit);
-        } catch (BadInputException e) {
+            if (eitherWay) {
+                return unit.isEmpty() && number.endsWith("000") ? Double.NaN : numbers.parse(number);
+            }
+            return dimension.parse(number.replace(',', '.') + unit);
+        } catch (BadInputException | NumberFormatException e) {
             return Double.NaN;
         }
     }
@@ -141,7 +144,8 @@ final class Settings {
                     file,
                     rows.stream()
                             .map(row -> new Row(row.line(), List.of(row.cell(from), row.cell(from + 1))))
-                            .toList());
+                            .toList(),
+                    numbers);
             headings.addAll(Collections.nCopies(at + 3 - headings.size(), new Heading("", "", Heading.Content.TEXT)));
             headings.add(new Heading("time", block.row("horizontalunits").cell(1), Heading.Content.NUMBERS));
             headings.add(new Heading(

@@ -55,7 +55,9 @@ public final class Table implements AutoCloseable {
         if (head.isEmpty()) {
             throw new BadInputException(file + ": the file is empty");
         }
-        Settings settings = new Settings(file, head);
+        Numbers inHead = new Numbers(rows.separator(), decimalMark);
+        head.forEach(some -> some.cells().forEach(inHead::learn));
+        Settings settings = new Settings(file, head, inHead);
         layout = Layout.of(head, settings);
         labViewInterval = settings.above(layout.firstRow()).row("deltax").cell(1);
         sample = head.subList(layout.firstRow(), head.size());

@@ -85,6 +85,20 @@ class TextCaptureTest {
                 Files.writeString(temp.resolve("e.csv"), (marked ? "\uFEFF" : "") + text, Charset.forName(encoding))));
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "Sample rate,100.000 Hz~ia,ib~1,2~3,4~|100",
+                "Sample rate;2,500 Hz~ia;ib~1,5;2~3;4~|2.5",
+                "Sample rate;2.500 Hz~ia;ib~1.5;2~3;4~|2.5"
+            })
+    void aStatedRateHasTheFilesDecimalMark(String text, double hertz) throws IOException {
+        try (Capture capture = Capture.open(file(text), CaptureOptions.NONE)) {
+            assertThat(capture.period()).isEqualTo(1 / hertz);
+        }
+    }
+
     @Test
     void anotherCodePageIsNamedOrItsUnitRefused() throws IOException {
         Charset cyrillic = Charset.forName("windows-1251");
