@@ -1,9 +1,10 @@
 package io.fluxrig.benchmarks.suite;
 
-import com.google.gson.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The whole loop, as {@code rig run} runs it: pinned, timed and recording. */
 final class LoopParts {
@@ -25,22 +26,51 @@ final class LoopParts {
                 new Setting(RIG, 400e-6),
                 new Setting("two-pole", 2e-3));
         boolean met = true;
-        for (Setting setting : lab.quick ? settings.subList(0, 2) : settings) {
-            Lab.Ended run = lab.record(setting.rig(), setting.periodS(), lab.quick ? 2 : 10);
-            JsonObject cycle = run.json().getAsJsonObject("timing_ns").getAsJsonObject("cycle");
-            double p50 = cycle.get("p50").getAsDouble();
-            double p99 = cycle.get("p99").getAsDouble();
+        List<List<Lab.Ended>> runs = Stream.<List<Lab.Ended>>generate(ArrayList::new)
+                .limit(lab.quick ? 2 : settings.size())
+                .toList();
+        for (int turn = 0; turn < (lab.quick ? 1 : 5); turn++) {
+            for (int k = 0; k < runs.size(); k++) {
+                runs.get(k)
+                        .add(lab.record(settings.get(k).rig(), settings.get(k).periodS(), lab.quick ? 2 : 10));
+            }
+        }
+        for (int k = 0; k < runs.size(); k++) {
+            List<Lab.Ended> turns = runs.get(k);
+            Setting setting = settings.get(k);
+            double[] medians = cycles(turns, "p50");
+            double[] tails = cycles(turns, "p99");
+            double p50 = medians[medians.length / 2];
+            double p99 = tails[tails.length / 2];
             met &= setting.periodS() > 50e-6 || (p50 <= 1000 && p99 <= 2500);
             table.row(
                     setting.rig(),
                     Table.time(setting.periodS() * 1e9),
-                    Table.count(run.figure("samples")),
-                    Table.time(p50),
-                    Table.time(p99),
-                    Table.time(cycle.get("max").getAsDouble()),
-                    run.figure("loop_allocated_bytes") + " B");
+                    Table.count(turns.get(0).figure("samples")),
+                    Table.time(p50) + range(medians),
+                    Table.time(p99) + range(tails),
+                    Table.time(cycles(turns, "max")[turns.size() - 1]),
+                    turns.stream()
+                                    .mapToLong(run -> run.figure("loop_allocated_bytes"))
+                                    .sum() + " B");
         }
         return table.target("At 50 µs, p50 ≤ 1 µs and p99 ≤ 2.5 µs", met);
+    }
+
+    /** One figure of the cycle's time in each run, in rising order. */
+    private static double[] cycles(List<Lab.Ended> runs, String figure) {
+        return runs.stream()
+                .mapToDouble(run -> run.json()
+                        .getAsJsonObject("timing_ns")
+                        .getAsJsonObject("cycle")
+                        .get(figure)
+                        .getAsDouble())
+                .sorted()
+                .toArray();
+    }
+
+    private static String range(double[] sorted) {
+        return " (" + Table.time(sorted[0]) + " to " + Table.time(sorted[sorted.length - 1]) + ")";
     }
 
     /** Two long runs, then ever faster short ones until one does not hold. */
