@@ -10,7 +10,7 @@ import java.util.List;
  * @param name for people
  * @param kind what is behind it
  * @param periodS the time between samples, s
- * @param inputs its analog inputs
+ * @param inputs its analog inputs and counters
  * @param dacs its analog outputs
  * @param outputDelayS from a tick until the outputs computed for it take effect, s
  * @param truths the true values that come with each frame, each named {@code true_…}
@@ -55,14 +55,39 @@ public record BoardInfo(
     }
 
     /**
-     * An analog input.
+     * An analog input, or a counter of an incremental encoder's edges.
      *
      * @param name its label
      * @param lowest its lowest count
      * @param highest its highest count
      * @param skewS how long after the tick it is sampled, s
+     * @param modulus after how many counts a counter wraps around, such as 2³²; 0 for an analog input
      */
-    public record Input(String name, int lowest, int highest, double skewS) {}
+    public record Input(String name, int lowest, int highest, double skewS, long modulus) {
+        /** An analog input. */
+        public Input(String name, int lowest, int highest, double skewS) {
+            this(name, lowest, highest, skewS, 0);
+        }
+
+        /**
+         * A counter that wraps around, and so never clips. A frame holds its count as it was read, signed or not, or NaN
+         * if it was not read. The count that a counter latched at the last index pulse is another such input, which is
+         * NaN until the first pulse.
+         *
+         * @param bits its width, from 2 to 32
+         */
+        public static Input counter(String name, int bits, double skewS) {
+            if (bits < 2 || bits > Integer.SIZE) {
+                throw new IllegalArgumentException("a counter has from 2 to 32 bits, not " + bits);
+            }
+            return new Input(name, Integer.MIN_VALUE, Integer.MAX_VALUE, skewS, 1L << bits);
+        }
+
+        /** True for a counter. */
+        public boolean wraps() {
+            return modulus > 0;
+        }
+    }
 
     /**
      * An analog output.

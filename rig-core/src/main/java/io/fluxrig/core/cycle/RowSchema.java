@@ -89,8 +89,7 @@ final class RowSchema {
         truths = add(board.truths(), Role.TRUTH, Storage.FLOAT32);
         commands = addCommands(Commands.signals(settable));
 
-        Storage rawStorage = board.kind() == BoardInfo.Kind.CAPTURE ? Storage.FLOAT64 : Storage.INT32;
-        raw = add(numbered("raw_", board.inputs().size()), Role.RAW, rawStorage);
+        raw = addRaw(board);
 
         stages = add(
                 Stage.columnNames().stream().map(name -> new Signal(name, "ns")).toList(), Role.TIMING, Storage.INT32);
@@ -101,6 +100,17 @@ final class RowSchema {
 
     List<Column> columns() {
         return List.copyOf(columns);
+    }
+
+    /** A counter of 32 bits uses every value of an INT32, which leaves none for a missing one. */
+    private Group addRaw(BoardInfo board) {
+        Group group = new Group(columns.size(), board.inputs().size());
+        for (int k = 0; k < group.count(); k++) {
+            boolean wide = board.kind() == BoardInfo.Kind.CAPTURE
+                    || board.inputs().get(k).wraps();
+            add("raw_" + k, Role.RAW, wide ? Storage.FLOAT64 : Storage.INT32);
+        }
+        return group;
     }
 
     /** The commands before the trip's value are counts and codes. */
