@@ -1,13 +1,15 @@
 package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.estimators.internal.Trig;
-import io.fluxrig.estimators.pmsm.PmsmMachine;
 
-/** PI control of a permanent-magnet machine's current in a turning frame, with decoupling and anti-windup. */
+/** PI control of a three-phase machine's current in a turning frame, with decoupling and anti-windup. */
 final class CurrentLoop {
     private static final double HALF_ROOT_THREE = Math.sqrt(3) / 2;
 
-    private final PmsmMachine machine;
+    /** What a quick change of current meets: Ω, and H along each axis. */
+    record Winding(double resistance, double ld, double lq) {}
+
+    private final Winding winding;
     private final double voltageLimit;
     private final double gainD;
     private final double gainQ;
@@ -20,28 +22,32 @@ final class CurrentLoop {
     private double voltageQ;
     private double shortfall;
 
-    /** {@code bandwidth} is in rad/s. {@code delay} runs from a sample to the middle of the time its voltage acts. */
-    CurrentLoop(PmsmMachine machine, double voltageLimit, double bandwidth, double delay, double period) {
-        this.machine = machine;
+    CurrentLoop(Winding winding, double voltageLimit, DriveSettings.Loops loops) {
+        this.winding = winding;
         this.voltageLimit = voltageLimit;
-        this.delay = delay;
+        delay = loops.delay();
         // The PI's zero cancels the winding's pole, which leaves a first-order loop.
-        gainD = bandwidth * machine.ld();
-        gainQ = bandwidth * machine.lq();
-        integralGain = bandwidth * machine.rs() * period;
+        gainD = loops.currentBandwidth() * winding.ld();
+        gainQ = loops.currentBandwidth() * winding.lq();
+        integralGain = loops.currentBandwidth() * winding.resistance() * loops.period();
     }
 
     /** Starts as if this current had been steady, so that a change of frame makes no bump. */
     void start(double id, double iq) {
-        integralD = machine.rs() * id;
-        integralQ = machine.rs() * iq;
+        integralD = winding.resistance() * id;
+        integralQ = winding.resistance() * iq;
         shortfall = 0;
     }
 
-    /** Finds the voltage for a frame that turns at {@code omega}. */
-    void step(double wantedD, double wantedQ, double id, double iq, double omega) {
-        double askedD = gainD * (wantedD - id) + integralD - omega * machine.lq() * iq;
-        double askedQ = gainQ * (wantedQ - iq) + integralQ + omega * (machine.ld() * id + machine.magnetFlux());
+    /** Finds the voltage for a frame that turns at {@code omega} with a magnet of this flux on its d axis. */
+    void step(double wantedD, double wantedQ, double id, double iq, double omega, double flux) {
+        regulate(wantedD, wantedQ, id, iq, -(omega * winding.lq() * iq), omega * (winding.ld() * id + flux));
+    }
+
+    /** Finds the voltage, given what the machine itself induces along each axis. */
+    void regulate(double wantedD, double wantedQ, double id, double iq, double inducedD, double inducedQ) {
+        double askedD = gainD * (wantedD - id) + integralD + inducedD;
+        double askedQ = gainQ * (wantedQ - iq) + integralQ + inducedQ;
         // The d axis is served first, so that the field stays in hand at the limit.
         voltageD = Math.max(-voltageLimit, Math.min(voltageLimit, askedD));
         double room = Math.sqrt(voltageLimit * voltageLimit - voltageD * voltageD);

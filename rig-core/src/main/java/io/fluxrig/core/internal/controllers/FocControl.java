@@ -14,50 +14,46 @@ import io.fluxrig.drivers.bench.Profile;
 import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.pmsm.PmsmMachine;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * {@code [controller] type = "foc"}: sensorless field-oriented speed control of a permanent-magnet machine. Speeds are
- * mechanical rad/s; a bandwidth is in Hz, and NaN leaves it to the delay.
+ * mechanical rad/s.
  */
 record FocControl(
         PmsmMachine machine,
         Setpoint speed,
-        Actuator bridge,
-        double currentLimit,
+        DriveSettings drive,
         double acceleration,
         double startCurrent,
         double startSpeed,
         double lowestSpeed,
         double probeCurrent,
-        double startDamping,
-        double delay,
-        double currentBandwidth,
-        double speedBandwidth)
+        double startDamping)
         implements Control {
 
-    private static final List<Signal> DEMANDS = List.of(
-            new Signal("ua_command", "V"),
-            new Signal("ub_command", "V"),
-            new Signal("uc_command", "V"),
-            new Signal("speed_command", "rad/s"),
-            new Signal("iq_command", "A"),
-            new Signal("closed_loop", ""));
+    private static final List<Signal> DEMANDS = Stream.concat(
+                    DriveSettings.PHASE_COMMANDS.stream(),
+                    Stream.of(
+                            new Signal("speed_command", "rad/s"),
+                            new Signal("iq_command", "A"),
+                            new Signal("closed_loop", "")))
+            .toList();
 
     static Control read(Section root) {
         PmsmMachine machine = MachineKeys.pmsm(root, true);
         Section keys = root.table("controller");
         double top = keys.number("top_speed", Dimension.SPEED, Range.POSITIVE);
         Profile profile = keys.profile("speed", Dimension.SPEED, 0);
-        double current = keys.number("current_limit", Dimension.CURRENT, Range.POSITIVE);
-        double voltage = keys.number("voltage_limit", Dimension.VOLTAGE, Range.POSITIVE);
+        DriveSettings drive = DriveSettings.read(keys);
+        double current = drive.currentLimit();
         double quickest = machine.torqueConstant() * current / machine.inertia();
         double start = keys.number("start_current", Dimension.CURRENT, upTo(current, "current_limit"), 0.8 * current);
         double visible = visibleSpeed(machine, start);
         return new FocControl(
                 machine,
                 new Setpoint(new Signal("speed", "rad/s"), -top, top, profile),
-                Actuator.read(keys, DEMANDS.subList(0, 3), voltage),
-                current,
+                drive,
                 keys.number("acceleration", Dimension.NONE, Range.POSITIVE, 0.25 * quickest),
                 start,
                 keys.number(
@@ -71,15 +67,16 @@ record FocControl(
                         Dimension.CURRENT,
                         new Range(value -> value >= 0 && !(value > current / 2), "from zero to half of current_limit"),
                         keys.recorded() ? 0 : 0.15 * current),
-                keys.number("start_damping", Dimension.NONE, Range.between(0, 2), keys.recorded() ? 0 : 0.3),
-                keys.number("delay", Dimension.TIME, Range.between(0, 0.1), 0),
-                keys.number("current_bandwidth", Dimension.FREQUENCY, Range.POSITIVE, Double.NaN),
-                keys.number("speed_bandwidth", Dimension.FREQUENCY, Range.POSITIVE, Double.NaN));
+                keys.number("start_damping", Dimension.NONE, Range.between(0, 2), keys.recorded() ? 0 : 0.3));
     }
 
     /** The speed at which the back-EMF stands above what a hot winding adds to the drop of this current. */
     static double visibleSpeed(PmsmMachine machine, double current) {
         return 0.3 * machine.rs() * current / (machine.polePairs() * machine.magnetFlux());
+    }
+
+    double currentLimit() {
+        return drive.currentLimit();
     }
 
     private static Range upTo(double highest, String name) {
@@ -99,12 +96,11 @@ record FocControl(
 
     @Override
     public List<OutputSetting> outputs() {
-        return bridge.outputs();
+        return drive.bridge().outputs();
     }
 
     @Override
     public Controller create(BoardInfo board, List<Column> columns) {
-        bridge.check(board, "voltage_limit");
-        return new FocController(this, board, columns);
+        return new FocController(this, drive.on(board), columns);
     }
 }

@@ -2,7 +2,6 @@ package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.core.control.Controller;
-import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.api.Doubt;
 import io.fluxrig.estimators.internal.Trig;
 import io.fluxrig.estimators.pmsm.PmsmMachine;
@@ -91,10 +90,10 @@ final class FocController implements Controller {
     private double draggedAngle;
     private double searched;
 
-    FocController(FocControl settings, BoardInfo board, List<Column> columns) {
+    FocController(FocControl settings, DriveSettings.Loops loops, List<Column> columns) {
         this.settings = settings;
         machine = settings.machine();
-        period = board.periodS();
+        period = loops.period();
         validColumn = Column.indexOf(columns, "valid");
         doubtColumn = Column.indexOf(columns, "doubt");
         uncertaintyColumn = Column.indexOf(columns, "angle_uncertainty");
@@ -106,11 +105,11 @@ final class FocController implements Controller {
         fluxBetaColumn = Column.indexOf(columns, "flux_beta");
         loadColumn = Column.indexOf(columns, "load_torque");
 
-        double delay = board.outputDelayS() + settings.delay() + period / 2;
-        // A bandwidth of 1/(4·delay) leaves 75° of phase margin.
-        double inner = orElse(settings.currentBandwidth(), 0.25 / Math.max(delay, period));
-        double outer = orElse(settings.speedBandwidth(), inner / 10);
-        currents = new CurrentLoop(machine, settings.bridge().limit(), inner, delay, period);
+        double outer = loops.speedBandwidth();
+        currents = new CurrentLoop(
+                new CurrentLoop.Winding(machine.rs(), machine.ld(), machine.lq()),
+                settings.drive().bridge().limit(),
+                loops);
         probe = new ProbeCurrent(settings, period);
         dragged = new DragCheck(settings, period);
         speedGain = outer * machine.inertia();
@@ -124,15 +123,11 @@ final class FocController implements Controller {
         dampingGain = 2
                 * settings.startDamping()
                 * Math.sqrt(machine.polePairs() * start * machine.inertia() / machine.torqueConstant());
-        dampingLimit = Math.sqrt(settings.currentLimit() * settings.currentLimit() - start * start);
+        dampingLimit = settings.drive().currentBeside(start);
         plainSpeed = 2 * Math.max(settings.lowestSpeed(), FocControl.visibleSpeed(machine, settings.startCurrent()));
         startAcceleration = Math.min(
                 settings.acceleration(),
                 START_SHARE * machine.torqueConstant() * settings.startCurrent() / machine.inertia());
-    }
-
-    private static double orElse(double hertz, double radiansPerSecond) {
-        return Double.isNaN(hertz) ? radiansPerSecond : 2 * Math.PI * hertz;
     }
 
     @Override
@@ -261,7 +256,7 @@ final class FocController implements Controller {
             }
         }
         double omega = machine.polePairs() * speed;
-        currents.step(wantedD, wanted, row[idColumn], row[iqColumn], omega);
+        currents.step(wantedD, wanted, row[idColumn], row[iqColumn], omega, machine.magnetFlux());
         currents.write(row[angleColumn], omega, demands);
     }
 
@@ -281,7 +276,8 @@ final class FocController implements Controller {
                 Math.max(-dampingLimit, Math.min(dampingLimit, damping)),
                 along,
                 across,
-                omega);
+                omega,
+                machine.magnetFlux());
         currents.write(draggedAngle, omega, demands);
     }
 
