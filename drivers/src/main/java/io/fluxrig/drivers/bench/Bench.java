@@ -122,6 +122,9 @@ public final class Bench {
 
     /** Sets the outputs that follow the last scan. */
     public void write(OutputFrame outputs) {
+        if (Double.compare(outputs.load, written.load) != 0) {
+            plant.setLoad(outputs.load);
+        }
         written.set(outputs);
     }
 

@@ -14,6 +14,9 @@ public final class OutputFrame {
     /** How the DACs go on, for a board that turns its outputs. Other boards pass over it. */
     public final Rotation rotation;
 
+    /** The load for a virtual bench's machine, or NaN to leave it its own. A real brake takes its load from a DAC. */
+    public double load = Double.NaN;
+
     /** Makes a frame with every line low. */
     public OutputFrame(int dacs) {
         dac = new int[dacs];
@@ -24,6 +27,7 @@ public final class OutputFrame {
     public void set(OutputFrame other) {
         System.arraycopy(other.dac, 0, dac, 0, dac.length);
         digital = other.digital;
+        load = other.load;
         rotation.set(other.rotation);
     }
 }

@@ -50,8 +50,6 @@ class SequenceIT {
                         .replace("\"40Hz\"", "\"10Hz\"")
                         .replace("load = 1 ", "load = 0 ")
                 + """
-                        [setpoints.load]
-                        max = 5
                         [[outputs]]
                         dac = 3
                         signal = "load_setpoint"

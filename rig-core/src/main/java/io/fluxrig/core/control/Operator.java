@@ -156,7 +156,10 @@ public final class Operator {
     public int indexOf(String name) {
         List<String> names = setpoints.stream().map(s -> s.signal().name()).toList();
         int index = names.indexOf(name);
-        if (index < 0) {
+        if (index < 0 && name.equals("load")) {
+            throw new BadInputException(
+                    "this rig has no set-point load; give its file a [setpoints.load] with a max, such as \"10Nm\"");
+        } else if (index < 0) {
             throw new BadInputException(
                     names.isEmpty()
                             ? "this rig has no set-points; an [inverter], a [controller] or [setpoints] in its file gives it some"

@@ -16,14 +16,16 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The {@code [setpoints]} of a rig file, added to its controller's. They control nothing inside the rig: each is there to
- * be sent to a DAC, such as the reference of a brake.
+ * The {@code [setpoints]} of a rig file, added to its controller's. Each is there to be sent to a DAC, such as the
+ * reference of a brake. The one named {@code load} also brakes a virtual bench.
  */
 public final class PlainSetpoints implements Control {
     private final @Nullable Control inner;
     private final List<Setpoint> setpoints;
+    private final boolean leavesLoadToBench;
 
-    private PlainSetpoints(@Nullable Control inner, List<Setpoint> setpoints) {
+    private PlainSetpoints(@Nullable Control inner, List<Setpoint> setpoints, boolean leavesLoadToBench) {
+        this.leavesLoadToBench = leavesLoadToBench;
         this.inner = inner;
         this.setpoints = List.copyOf(setpoints);
     }
@@ -32,6 +34,7 @@ public final class PlainSetpoints implements Control {
     public static Optional<Control> around(Optional<Control> control, Section root) {
         Section section = root.table("setpoints");
         List<Setpoint> all = new ArrayList<>(control.map(Control::setpoints).orElse(List.of()));
+        boolean leavesLoadToBench = false;
         for (String name : section.keys()) {
             if (!name.matches("[a-z][a-z0-9_]*")
                     || name.equals("run")
@@ -46,13 +49,29 @@ public final class PlainSetpoints implements Control {
             if (highest <= lowest) {
                 keys.error("max", "must be above min");
             }
-            Profile profile = keys.profile("value", dimension, 0);
-            if (profile.lowest() < lowest || profile.highest() > highest) {
+            boolean benchLoad = name.equals("load") && !keys.has("value") && isVirtual(root);
+            leavesLoadToBench |= benchLoad;
+            Profile profile = benchLoad && dimension == Dimension.TORQUE
+                    ? root.table("bench").profile("load", dimension, 0)
+                    : keys.profile("value", dimension, 0);
+            if (!benchLoad && (profile.lowest() < lowest || profile.highest() > highest)) {
                 keys.error("value", "must stay within min and max");
             }
             all.add(new Setpoint(new Signal(name, unit), lowest, highest, profile));
         }
-        return section.keys().isEmpty() ? control : Optional.of(new PlainSetpoints(control.orElse(null), all));
+        return section.keys().isEmpty()
+                ? control
+                : Optional.of(new PlainSetpoints(control.orElse(null), all, leavesLoadToBench));
+    }
+
+    private static boolean isVirtual(Section root) {
+        Section board = root.table("board");
+        return board.has("type") && board.text("type", "").equals("virtual");
+    }
+
+    /** True if a virtual bench follows {@code bench.load} until the set-point {@code load} is set. */
+    public boolean leavesLoadToBench() {
+        return leavesLoadToBench;
     }
 
     @Override

@@ -4,9 +4,11 @@ import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.core.control.Commands;
 import io.fluxrig.core.control.Control;
 import io.fluxrig.core.control.Controller;
+import io.fluxrig.core.control.PlainSetpoints;
 import io.fluxrig.core.control.Setpoint;
 import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.drivers.board.OutputFrame;
+import java.util.Arrays;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -18,6 +20,9 @@ final class ControlStage {
     private final double[] demands;
     private final double period;
     private final RowSchema schema;
+    private final int loadSetpoint;
+    private final boolean benchHasLoad;
+    private double load = Double.NaN;
 
     /** The start request that was in force during the last trip, and so may not start the motor. */
     private double blockedRequest;
@@ -31,6 +36,9 @@ final class ControlStage {
         demands = new double[control == null ? 0 : control.demands().size()];
         period = board.periodS();
         this.schema = schema;
+        loadSetpoint =
+                Arrays.stream(setpoints).map(s -> s.signal().name()).toList().indexOf("load");
+        benchHasLoad = control instanceof PlainSetpoints plain && plain.leavesLoadToBench();
     }
 
     Optional<Controller> controller() {
@@ -43,6 +51,11 @@ final class ControlStage {
 
     boolean rejectsEstimate() {
         return running && controller != null && controller.rejectsEstimate();
+    }
+
+    /** The last step's {@link OutputFrame#load}. */
+    double load() {
+        return load;
     }
 
     /** Steps, and returns the digital lines. {@code blocked} is true while tripped and in the cycle of a reset. */
@@ -59,6 +72,9 @@ final class ControlStage {
             double asked = commands[Commands.FIRST_SETPOINT + k];
             double value = Double.isNaN(asked) ? setpoint.profile().at(row[Column.COUNTER] * period) : asked;
             targets[k] = Math.max(setpoint.lowest(), Math.min(setpoint.highest(), value));
+            if (k == loadSetpoint) {
+                load = benchHasLoad && Double.isNaN(asked) ? Double.NaN : targets[k];
+            }
         }
         schema.setpoints.write(targets, row);
         controller.step(row, targets, running, demands);

@@ -241,6 +241,7 @@ public final class Cycle {
                 router.turn(estimates, nextEstimates, schema.estimates.first(), valid, routed.rotation);
             }
         }
+        outputs.load = control.load();
         row[schema.digital] = outputs.digital;
         for (int k = 0; k < outputs.dac.length; k++) {
             row[schema.dacs.column(k)] = outputs.dac[k];

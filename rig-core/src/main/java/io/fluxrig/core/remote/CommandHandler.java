@@ -117,6 +117,9 @@ final class CommandHandler {
         String remark = state.trip() != null
                 ? "; the rig is " + tripped(state)
                 : state.running() ? "" : "; the motor is stopped";
+        if (texts.containsKey("load") && run.board().kind() != BoardInfo.Kind.VIRTUAL && !run.drives("load_setpoint")) {
+            remark += "; no DAC carries load_setpoint to a brake";
+        }
         return new Reply(Reply.Outcome.DONE, said + remark, state);
     }
 

@@ -153,6 +153,12 @@ public final class LiveRun implements RunContext {
         return cycle.controller();
     }
 
+    /** True if a DAC carries the signal of this name. */
+    public boolean drives(String signal) {
+        return cycle.wiring().outputs().stream()
+                .anyMatch(output -> output.signal().equals(signal));
+    }
+
     /** Has each row given to a listener, on the recorder's thread. It must be quick and make no garbage. */
     public void listen(Consumer<double[]> listener) {
         recorder.listen(listener);

@@ -164,9 +164,8 @@ final class StepKeys {
         return once(context -> {
             if (setpoint >= 0) {
                 context.operator.set(setpoint, to);
-            }
-            if (context.bench != null) {
-                context.bench.plant().setLoad(to);
+            } else {
+                Objects.requireNonNull(context.bench).plant().setLoad(to);
             }
         });
     }
