@@ -78,6 +78,9 @@ final class Scenario {
     /** Gives the rig a random set-point, if it has one. Unless it must be {@code turning}, that may be rest or a creep. */
     void steer(Testbed testbed, boolean turning) {
         for (Setpoint setpoint : testbed.operator().setpoints()) {
+            if (setpoint.signal().name().equals("load")) {
+                continue;
+            }
             double least = !turning ? 0 : subject.hasInverter() ? LOWEST_HERTZ : LOWEST_SPEED;
             // Squared, since the low speeds are the hard ones.
             double share = !turning && random.nextInt(8) == 0 ? 0 : Math.pow(random.nextDouble(), 2);
