@@ -3,21 +3,26 @@ package io.fluxrig.acquisition.export;
 import de.siegmar.fastcsv.writer.CsvWriter;
 import de.siegmar.fastcsv.writer.LineDelimiter;
 import io.fluxrig.acquisition.fault.DeviceException;
+import java.io.BufferedWriter;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
 import java.io.UncheckedIOException;
 import java.io.Writer;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** A CSV file that appears whole or not at all. */
+/** A CSV file that appears whole or not at all, or CSV on a stream. */
 final class CsvFile implements AutoCloseable {
     private static final Pattern NOT_TEXT =
             Pattern.compile("(?s)\\s*[=+\\-@].*|[\\t\\r].*|[\\d\\s.,:/%-]+([eE][-+]?\\d+)?");
 
     private final Path target;
-    private final OutputFile file;
+    private final @Nullable OutputFile file;
     private final Writer text;
     private final CsvWriter writer;
     private final boolean decimalComma;
@@ -25,11 +30,28 @@ final class CsvFile implements AutoCloseable {
 
     /** With {@code marked}, it starts with the byte-order mark that a spreadsheet needs to show µ or Ω. */
     CsvFile(Path target, boolean overwrite, boolean decimalComma, boolean marked) {
+        this(target, new OutputFile(target, overwrite), null, decimalComma, marked);
+    }
+
+    /** The same on a stream, which is flushed at the commit and left open. */
+    CsvFile(OutputStream stream, boolean decimalComma, boolean marked) {
+        this(Path.of("the output"), null, stream, decimalComma, marked);
+    }
+
+    private CsvFile(
+            Path target,
+            @Nullable OutputFile file,
+            @Nullable OutputStream stream,
+            boolean decimalComma,
+            boolean marked) {
         this.target = target;
+        this.file = file;
         this.decimalComma = decimalComma;
-        file = new OutputFile(target, overwrite);
         try {
-            text = Files.newBufferedWriter(file.draft());
+            text = file != null
+                    ? Files.newBufferedWriter(file.draft())
+                    : new BufferedWriter(
+                            new OutputStreamWriter(Objects.requireNonNull(stream), StandardCharsets.UTF_8));
             text.write(marked ? "\uFEFF" : "");
         } catch (IOException e) {
             throw DeviceException.unwritable(target, e);
@@ -68,8 +90,11 @@ final class CsvFile implements AutoCloseable {
     void commit() {
         try {
             closed = true;
-            writer.close();
-            file.commit();
+            writer.flush();
+            if (file != null) {
+                writer.close();
+                file.commit();
+            }
         } catch (IOException e) {
             throw DeviceException.unwritable(target, e);
         }
@@ -78,7 +103,7 @@ final class CsvFile implements AutoCloseable {
     @Override
     public void close() {
         try (file) {
-            if (!closed) {
+            if (!closed && file != null) {
                 text.close();
             }
         } catch (IOException e) {

@@ -6,12 +6,14 @@ import io.fluxrig.acquisition.recording.Event;
 import io.fluxrig.acquisition.recording.Manifest;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.recording.RunReader;
+import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.Supplier;
 
 /**
  * What an export wrote.
@@ -25,7 +27,13 @@ import java.util.Locale;
 public record RunExport(long rows, boolean whole, long gaps, List<Event> events, List<String> warnings) {
     /** Writes every column of a run as CSV. */
     public static RunExport toCsv(RunFolder run, Path target, boolean overwrite) {
-        return write(run, target, false, ExportOptions.all(overwrite));
+        return write(run, ExportOptions.all(overwrite), csv(() -> new CsvFile(target, overwrite, false, false), false));
+    }
+
+    /** Writes a run as CSV to a stream, and leaves that open. A failure may come after some rows. */
+    public static RunExport stream(RunFolder run, OutputStream stream, ExportOptions options) {
+        return write(
+                run, options, csv(() -> new CsvFile(stream, options.decimalComma(), options.units()), options.units()));
     }
 
     /** Writes a run as CSV or as MAT v5, as the target's name ends. */
@@ -40,10 +48,27 @@ public record RunExport(long rows, boolean whole, long gaps, List<Event> events,
                         .equals(target.toAbsolutePath().normalize())) {
             throw new BadInputException(target + ": the events need a file of their own");
         }
-        return write(run, target, name.endsWith(".mat"), options);
+        return write(
+                run,
+                options,
+                name.endsWith(".mat")
+                        ? (manifest, chosen, noted) ->
+                                new MatSheet(target, options.overwrite(), manifest, chosen, noted)
+                        : csv(
+                                () -> new CsvFile(target, options.overwrite(), options.decimalComma(), options.units()),
+                                options.units()));
     }
 
-    private static RunExport write(RunFolder run, Path target, boolean mat, ExportOptions options) {
+    /** Starts the sheet of the chosen columns. The events are complete by its commit. */
+    private interface Destination {
+        Sheet open(Manifest manifest, int[] chosen, List<Event> events);
+    }
+
+    private static Destination csv(Supplier<CsvFile> file, boolean units) {
+        return (manifest, chosen, events) -> new CsvTable(file.get(), manifest.columns(), chosen, units);
+    }
+
+    private static RunExport write(RunFolder run, ExportOptions options, Destination destination) {
         Manifest manifest = run.manifest();
         int[] chosen = options.choose(manifest.columns());
         Window window = new Window(manifest, chosen, options);
@@ -52,13 +77,7 @@ public record RunExport(long rows, boolean whole, long gaps, List<Event> events,
                 CsvFile log = eventFile == null
                         ? null
                         : new CsvFile(eventFile, options.overwrite(), options.decimalComma(), true);
-                Sheet sheet = mat
-                        ? new MatSheet(target, options.overwrite(), manifest, chosen, window.events)
-                        : new CsvTable(
-                                new CsvFile(target, options.overwrite(), options.decimalComma(), options.units()),
-                                manifest.columns(),
-                                chosen,
-                                options.units())) {
+                Sheet sheet = destination.open(manifest, chosen, window.events)) {
             double[] row = new double[manifest.columns().size()];
             while (reader.next(row)) {
                 window.add(row, sheet);

@@ -11,6 +11,7 @@ import io.fluxrig.acquisition.recording.Manifest;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.recording.RunWriter;
 import io.fluxrig.testing.tools.Tools;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -66,6 +67,19 @@ class RunExportTest {
         assertThat(Files.readAllLines(events))
                 .containsExactly("\uFEFFt,kind,detail", "0.002,note,'3-4", "0.004,note,\"'=SUM(A1), 5 µs \"\"Ω\"\"\"");
         assertThat(export.gaps()).isEqualTo(6);
+    }
+
+    @Test
+    void aStreamGetsTheBytesOfTheFileAndNoHeadingWithoutRows() throws IOException {
+        RunFolder run = run();
+        ExportOptions options = new ExportOptions(List.of(), 0, 99, true, true, null, false);
+        RunExport.write(run, temp.resolve("out.csv"), options);
+        ByteArrayOutputStream stream = new ByteArrayOutputStream();
+        assertThatThrownBy(() ->
+                        RunExport.stream(run, stream, new ExportOptions(List.of(), 50, 99, false, false, null, false)))
+                .hasMessageContaining("no rows in that time");
+        RunExport.stream(run, stream, options);
+        assertThat(stream.toByteArray()).isEqualTo(Files.readAllBytes(temp.resolve("out.csv")));
     }
 
     @ParameterizedTest

@@ -11,6 +11,11 @@ public final class JsonOption {
     @Option(names = "--json", description = "Print the result as one JSON object.")
     private boolean json;
 
+    /** True if the result is to be JSON. */
+    public boolean wanted() {
+        return json;
+    }
+
     /** Prints one of the two forms. */
     public void print(JsonObject object, Supplier<String> text) {
         Terminal.OUT.println(json ? Json.text(object) : text.get().stripTrailing());
