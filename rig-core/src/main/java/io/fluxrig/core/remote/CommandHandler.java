@@ -1,6 +1,7 @@
 package io.fluxrig.core.remote;
 
 import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.control.Operator;
 import io.fluxrig.core.control.Setpoint;
@@ -11,17 +12,20 @@ import io.fluxrig.core.toml.Range;
 import io.fluxrig.drivers.board.BoardInfo;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Predicate;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out the operator's commands, and learns from the loop's own state what came of them. */
 final class CommandHandler {
-    private static final long POLL_NS = 10_000_000;
+    private static final long FIRST_POLL_NS = 1_000_000;
+    private static final long LONGEST_POLL_NS = 100_000_000;
     private static final long WARM_UP_NS = 60_000_000_000L;
     /** Long enough for an inverter to restart after a reset. */
     private static final long TIMEOUT_NS = 8_000_000_000L;
@@ -33,6 +37,7 @@ final class CommandHandler {
     private final LiveRun run;
     private final Operator operator;
     private final String folder;
+    private final Map<String, String> units = new LinkedHashMap<>();
     private final AtomicLong stops = new AtomicLong();
     private volatile boolean closed;
 
@@ -40,6 +45,9 @@ final class CommandHandler {
         this.run = run;
         operator = run.operator();
         folder = run.folder().path().toRealPath().toString();
+        run.columns().stream()
+                .filter(column -> !column.unit().isEmpty())
+                .forEach(column -> units.put(column.name(), column.unit()));
     }
 
     /** Ends all waiting, since the run is over. */
@@ -61,6 +69,11 @@ final class CommandHandler {
                     Math.max(setpoint.lowest(), Math.min(setpoint.highest(), value)),
                     Double.isNaN(asked)));
         }
+        Map<String, @Nullable Double> values = new LinkedHashMap<>();
+        for (Column column : run.columns()) {
+            Double value = status.values().get(column.name());
+            values.put(column.name(), value != null && Double.isFinite(value) ? value : null);
+        }
         TripReport trip = status.trip();
         return new RigState(
                 folder,
@@ -71,7 +84,9 @@ final class CommandHandler {
                 trip == null && value(status, "running") == 1,
                 trip == null ? null : trip.cause().key(),
                 trip == null ? "" : trip.detail(),
-                settings);
+                settings,
+                values,
+                Collections.unmodifiableMap(units));
     }
 
     /** Carries out a command, and notes it with its result as an event. */
@@ -127,7 +142,7 @@ final class CommandHandler {
     private Reply start() {
         long stopsBefore = stops.get();
         synchronized (this) {
-            if (!await(CommandHandler::sampled, WARM_UP_NS)) {
+            if (!await(() -> sampled(run.status()), WARM_UP_NS)) {
                 return reply(Reply.Outcome.UNCONFIRMED, "not started: the rig has taken no sample");
             }
             RigState before = state();
@@ -174,7 +189,7 @@ final class CommandHandler {
                     Reply.Outcome.UNCONFIRMED,
                     (closed ? "the run has just ended" : "the stop is sent, but " + NO_SAMPLE) + LAST_RESORT);
         }
-        await(status -> !operator.deviceMayRun() || value(status, "running") == 1, TIMEOUT_NS);
+        await(() -> !operator.deviceMayRun() || value(run.status(), "running") == 1, TIMEOUT_NS);
         if (state().running()) {
             return reply(Reply.Outcome.REFUSED, "a sequence or another command has started the motor again");
         }
@@ -189,7 +204,7 @@ final class CommandHandler {
             return reply(Reply.Outcome.DONE, "there is no trip to reset");
         }
         operator.reset();
-        if (!await(status -> operator.resetSettled(), TIMEOUT_NS) || !awaitNextRows()) {
+        if (!await(operator::resetSettled, TIMEOUT_NS) || !awaitNextRows()) {
             return reply(Reply.Outcome.UNCONFIRMED, "the reset is sent, but " + NO_SAMPLE);
         }
         RigState after = state();
@@ -210,12 +225,14 @@ final class CommandHandler {
     private boolean awaitNextRows() {
         long reads = operator.reads();
         // The second read from now begins after this call, and its row is out once the third begins.
-        return await(status -> operator.reads() >= reads + 3, TIMEOUT_NS);
+        return await(() -> operator.reads() >= reads + 3, TIMEOUT_NS);
     }
 
-    private boolean await(Predicate<RunStatus> condition, long timeoutNs) {
+    private boolean await(BooleanSupplier condition, long timeoutNs) {
         long endNs = System.nanoTime() + timeoutNs + (long) (3e9 * run.board().periodS());
-        for (long pollNs = POLL_NS; !condition.test(run.status()); pollNs = Math.min(2 * pollNs, 10 * POLL_NS)) {
+        for (long pollNs = FIRST_POLL_NS;
+                !condition.getAsBoolean();
+                pollNs = Math.min(pollNs + pollNs / 4, LONGEST_POLL_NS)) {
             if (closed || System.nanoTime() - endNs > 0) {
                 return false;
             }

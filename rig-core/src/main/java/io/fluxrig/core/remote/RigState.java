@@ -2,6 +2,7 @@ package io.fluxrig.core.remote;
 
 import com.google.gson.JsonObject;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
  * @param trip the name of the trip that is latched, if any
  * @param tripDetail that trip in words; empty without one
  * @param setpoints what can be set
+ * @param values the loop's newest row in SI, by the recording's names; null for a value that is missing or not finite
+ * @param units the unit of each of those values that has one
  */
 public record RigState(
         String run,
@@ -26,7 +29,29 @@ public record RigState(
         boolean running,
         @Nullable String trip,
         String tripDetail,
-        List<Setting> setpoints) {
+        List<Setting> setpoints,
+        Map<String, @Nullable Double> values,
+        Map<String, String> units) {
+    /** A rig of the first release sends neither values nor units. */
+    public RigState {
+        values = values == null ? Map.of() : values;
+        units = units == null ? Map.of() : units;
+    }
+
+    /** The same without values. */
+    public RigState(
+            String run,
+            String board,
+            boolean real,
+            boolean armed,
+            double seconds,
+            boolean running,
+            @Nullable String trip,
+            String tripDetail,
+            List<Setting> setpoints) {
+        this(run, board, real, armed, seconds, running, trip, tripDetail, setpoints, Map.of(), Map.of());
+    }
+
     /**
      * A set-point, in SI units.
      *

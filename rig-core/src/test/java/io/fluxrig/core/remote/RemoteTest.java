@@ -68,6 +68,7 @@ class RemoteTest {
         RigClient rig = RigClient.find(sockets, folder).get(0);
         assertThat(RigClient.find(sockets, temp)).isEmpty();
         assertThat(rig.status().setpoints()).startsWith(new RigState.Setting("frequency", "Hz", -50, 50, 1, true));
+        assertThat(rig.status().values()).containsEntry("ia", null);
         run.start();
         // A client that says nothing holds up no other.
         try (SocketChannel idle =
@@ -82,6 +83,11 @@ class RemoteTest {
                     .hasMessageContaining("did you mean frequency?");
             assertThatThrownBy(() -> rig.set("frequency", Double.NaN)).hasMessageContaining("not a number");
             assertThat(rig.status().setpoints().get(0).value()).isEqualTo(2);
+            RigState state = rig.status();
+            assertThat(state.values())
+                    .containsEntry("running", 1.0)
+                    .containsEntry("sample", Math.rint(state.seconds() / 1e-3));
+            assertThat(state.units()).containsEntry("ia", "A").doesNotContainKey("running");
             fault.set(SensorFault.CLIPPED);
             while (rig.status().trip() == null) {
                 LockSupport.parkNanos(10_000_000);
