@@ -8,6 +8,7 @@ import io.fluxrig.drivers.board.OutputFrame;
  */
 public final class CommandedBridge implements Supply {
     private final PwmBridge bridge;
+    private final double busVolts;
     private final double gain;
     private final double reach;
     private final boolean reportsCommand;
@@ -25,6 +26,7 @@ public final class CommandedBridge implements Supply {
     /** The same with real switches. Unless it {@code reportsCommand}, the voltage sensors see its pulses. */
     public CommandedBridge(double busVolts, double carrierHz, double gain, Switches switches, boolean reportsCommand) {
         this.reportsCommand = reportsCommand;
+        this.busVolts = busVolts;
         this.gain = gain;
         bridge = new PwmBridge(busVolts, carrierHz, switches);
         reach = busVolts / Math.sqrt(3);
@@ -38,6 +40,11 @@ public final class CommandedBridge implements Supply {
             commanded[0] = gain * (2 * dacVolts[0] - dacVolts[1] - dacVolts[2]) / 3;
             commanded[1] = gain * (dacVolts[1] - dacVolts[2]) / Math.sqrt(3);
         }
+    }
+
+    @Override
+    public double busVolts() {
+        return busVolts;
     }
 
     @Override

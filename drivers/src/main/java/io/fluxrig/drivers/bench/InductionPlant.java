@@ -1,6 +1,7 @@
 package io.fluxrig.drivers.bench;
 
 import io.fluxrig.acquisition.signals.Signal;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -57,6 +58,9 @@ public final class InductionPlant implements Plant {
     private static final int SPEED = 4;
     private static final int STATOR_RISE = 5;
     private static final int ROTOR_RISE = 6;
+
+    /** Where the bus voltage stands among the sensed signals. */
+    private static final int BUS = Terminals.signals().size();
 
     private final Machine machine;
     private final Heating heating;
@@ -123,7 +127,11 @@ public final class InductionPlant implements Plant {
 
     @Override
     public List<Signal> sensed() {
-        return Terminals.signals();
+        List<Signal> signals = new ArrayList<>(Terminals.signals());
+        if (!Double.isNaN(supply.busVolts())) {
+            signals.add(new Signal("udc", "V"));
+        }
+        return signals;
     }
 
     @Override
@@ -200,6 +208,9 @@ public final class InductionPlant implements Plant {
         dx[ROTOR_RISE] = (heat * rr * (rotorA * rotorA + rotorB * rotorB) - x[ROTOR_RISE]) / heating.timeConstant();
 
         Terminals.sense(statorA, statorB, voltage, x[SPEED], sensed);
+        if (!Double.isNaN(supply.busVolts())) {
+            sensed[BUS] = supply.busVolts();
+        }
     }
 
     /** From the supply's {@link #voltage}, writes the windings' to {@code windings} and leaves the sensors' in its place. */

@@ -8,6 +8,11 @@ public interface Supply {
     /** Takes the stator-frame current that it delivers, just before each {@link #hold}. */
     default void carry(double currentAlpha, double currentBeta) {}
 
+    /** The voltage of its DC bus, if a sensor can be put on that; otherwise NaN. */
+    default double busVolts() {
+        return Double.NaN;
+    }
+
     /** Fixes its switches from {@code time} on, and returns until when that holds. */
     double hold(double time);
 

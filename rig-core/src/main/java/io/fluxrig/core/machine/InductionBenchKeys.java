@@ -3,6 +3,7 @@ package io.fluxrig.core.machine;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
+import io.fluxrig.drivers.bench.CommandedBridge;
 import io.fluxrig.drivers.bench.InductionPlant;
 import io.fluxrig.drivers.bench.Mains;
 import io.fluxrig.drivers.bench.Plant;
@@ -42,10 +43,15 @@ final class InductionBenchKeys {
     }
 
     private static Supplier<Supply> readSupply(Section keys) {
-        String type = keys.choice("type", List.of("mains", "inverter"));
+        String type = keys.choice("type", List.of("mains", "inverter", "bridge"));
         if (type.isEmpty()) {
             keys.skip();
             return () -> new Mains(0, 0);
+        } else if (type.equals("bridge")) {
+            BridgeKeys bridge = BridgeKeys.read(keys, "command");
+            double gain = keys.number("gain", Dimension.NONE, Range.POSITIVE);
+            return () -> new CommandedBridge(
+                    bridge.busVolts(), bridge.carrierHz(), gain, bridge.switches(), bridge.reportsCommand());
         }
         double volts = keys.number("phase_voltage", Dimension.VOLTAGE, Range.NOT_NEGATIVE);
         if (type.equals("mains")) {
