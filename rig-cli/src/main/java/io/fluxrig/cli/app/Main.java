@@ -25,6 +25,8 @@ import io.fluxrig.cli.setup.InitCommand;
 import io.fluxrig.cli.tune.CompareCommand;
 import io.fluxrig.cli.tune.IdentifyCommand;
 import io.fluxrig.cli.tune.TuneCommand;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import picocli.CommandLine;
@@ -78,6 +80,7 @@ public final class Main {
         commands.setOut(Terminal.OUT)
                 .setErr(Terminal.ERR)
                 .setExpandAtFiles(false)
+                .registerConverter(Path.class, Main::path)
                 .setCaseInsensitiveEnumValuesAllowed(true)
                 .setParameterExceptionHandler(Main::misused)
                 .setExecutionExceptionHandler((failure, command, parsed) -> main.failed(failure));
@@ -99,6 +102,15 @@ public final class Main {
                 .filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(word + "command"))
                 .toList();
         return named.isEmpty() || named.contains(CompletionCommand.class) ? COMMANDS : named;
+    }
+
+    private static Path path(String name) {
+        try {
+            return Path.of(name);
+        } catch (InvalidPathException e) {
+            throw new CommandLine.TypeConversionException(
+                    "the locale cannot spell the name " + name + "; set LC_ALL to a UTF-8 locale that locale -a lists");
+        }
     }
 
     private static int misused(CommandLine.ParameterException problem, String[] args) {
