@@ -216,9 +216,10 @@ final class Faults {
         s.watchedUntil = 6;
     }
 
-    /** A closed loop cannot do without its samples, so it may trip. */
+    /** A closed loop cannot do without its samples, so it may trip, under the link's name. */
     private static void glitch(Scenario s, Kind kind, double amount, double longest) {
         onLine(s, kind, amount, s.lasting(longest / 20, longest));
+        s.onlyLinkFails = true;
         if (s.subject.supply() == Supply.BRIDGE) {
             s.mayStop();
         }

@@ -95,10 +95,12 @@ record Outcome(Scenario scenario, Truth truth, Claims claims) {
 
     private boolean plausible(TripReport trip) {
         return switch (trip.cause()) {
+            case LINK_DELAY -> scenario.serial;
+            case STALE_INPUT, WATCHDOG -> true;
             case OPEN_PHASE -> scenario.phaseOpen;
             case DEAD_SENSOR, CURRENT_SUM -> !scenario.sensorsSound;
             case OVER_SPEED -> truth.nearedSpeedLimit || !scenario.sensorsSound;
-            default -> true;
+            default -> !scenario.onlyLinkFails;
         };
     }
 

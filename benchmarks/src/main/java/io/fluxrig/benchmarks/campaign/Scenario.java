@@ -53,6 +53,9 @@ final class Scenario {
     boolean sensorsSound = true;
     boolean phaseOpen;
 
+    /** True if nothing is wrong but the link, so that a trip must name it. */
+    boolean onlyLinkFails;
+
     /** Something that is done to the testbed. */
     record Action(double time, Consumer<Testbed> change) {}
 

@@ -30,10 +30,16 @@ class CampaignTest {
             cases.add(new Scenario(fitting.get(cases.size() % fitting.size()), fault, 1));
         }
         cases.add(scenario("pmsm", "jam"));
+        // Bursts of 4 ms make the current loop oscillate, which looks like an over-speed.
+        cases.add(scenario("pmsm", "bursts", 1002));
         return cases.stream();
     }
 
     private static Scenario scenario(String rig, String fault) {
+        return scenario(rig, fault, 1);
+    }
+
+    private static Scenario scenario(String rig, String fault, long seed) {
         return new Scenario(
                 Subject.ALL.stream()
                         .filter(one -> one.name().equals(rig))
@@ -43,7 +49,7 @@ class CampaignTest {
                         .filter(one -> one.name().contains(fault))
                         .findFirst()
                         .orElseThrow(),
-                1);
+                seed);
     }
 
     @ParameterizedTest

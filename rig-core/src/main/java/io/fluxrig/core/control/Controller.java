@@ -1,5 +1,7 @@
 package io.fluxrig.core.control;
 
+import java.util.Optional;
+
 /** Turns set-points and signals into demands, once a cycle. It reads no clock and does not allocate. */
 public interface Controller {
     /**
@@ -18,6 +20,11 @@ public interface Controller {
     /** True while the controller knows the estimate to be wrong, so that it counts as lost even if it is valid. */
     default boolean rejectsEstimate() {
         return false;
+    }
+
+    /** The timing of its closed current loop, if it has one, by which a live run judges the link. Not asked on the loop's thread. */
+    default Optional<CurrentLoopTiming> currentLoop() {
+        return Optional.empty();
     }
 
     /** The digital lines to raise beside the run line, while the motor runs. */

@@ -223,6 +223,9 @@ public final class Protection {
         } else if (cause == Trip.INVALID_ESTIMATE) {
             return "the controller had no valid estimate for " + amount + " s, beyond "
                     + Range.plain(limits.invalidEstimate()) + " s";
+        } else if (cause == Trip.LINK_DELAY) {
+            return "a voltage acted " + amount + " s after its sample, later than the current loop can bear; the link"
+                    + " delivers in bursts, or it or the host stalled. Use a board that answers within the period";
         } else if (index == NO_SOURCE) {
             // A drive that was stopped at its keypad has no fault code.
             return cause.unit().isEmpty() || (cause == Trip.INVERTER_FAULT && size == 0)

@@ -29,7 +29,9 @@ public enum Trip {
     /** The motor ran for too long with a limit that could not be checked. */
     UNCHECKED_LIMIT("s"),
     /** The DACs too often did not hold what was meant for them. */
-    LATE_OUTPUTS("late outputs within a second");
+    LATE_OUTPUTS("late outputs within a second"),
+    /** The link was later than a closed current loop can bear; the value is the delay from a sample to its voltage. */
+    LINK_DELAY("s");
 
     private final String unit;
 

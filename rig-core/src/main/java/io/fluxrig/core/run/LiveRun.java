@@ -70,6 +70,7 @@ public final class LiveRun implements RunContext {
         cycle = new Cycle(rig, info);
         loopback = rig.loop().loopback();
         LoopbackMarker.check(rig, cycle, info);
+        LinkWatch.refuseIfSlow(cycle, board);
         Path chosen = options.folder();
         folder = chosen == null ? RunFolder.createUnder(Path.of("runs")) : RunFolder.create(chosen);
         OutputFile.write(folder.rigFile(), false, rig.resolved());

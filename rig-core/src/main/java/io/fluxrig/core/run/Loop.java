@@ -51,6 +51,7 @@ final class Loop {
     private final LoopState state;
     private final StageTimes times;
     private final GapFiller gaps;
+    private final LinkWatch link;
     private final Script script;
     private final LoopbackMarker marker;
     private final RawFrame frame;
@@ -98,6 +99,7 @@ final class Loop {
         this.waitsForRing = waitsForRing;
         operator = new Operator(cycle.setpoints());
         guard = new HostGuard(operator, rig.limits(), board.info());
+        link = new LinkWatch(cycle, board.info(), operator);
         marker = new LoopbackMarker(rig, cycle, board.info());
         script = scripts.create(board, cycle.columns(), operator);
         gaps = new GapFiller(board.info());
@@ -182,6 +184,9 @@ final class Loop {
         operator.read(cycle.commands());
         long readNs = clock.nanoTime();
         long bridgedNs = bridge(dueNs, readNs) ? clock.nanoTime() : readNs;
+        if (link.trips(monitor.age())) {
+            operator.read(cycle.commands());
+        }
         cycle.calibrate(frame);
         long calibratedNs = clock.nanoTime();
         cycle.estimate();

@@ -236,6 +236,11 @@ final class OutputMonitor {
         return (int) counter & (HISTORY - 1);
     }
 
+    /** By how many ticks the outputs were late in the last tick that was judged. */
+    long age() {
+        return age;
+    }
+
     /** In how many ticks the flux was at an end of a DAC's range. Ask once the loop has ended. */
     long saturated() {
         return saturated;

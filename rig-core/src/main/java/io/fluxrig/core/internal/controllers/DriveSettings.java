@@ -2,10 +2,13 @@ package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Signal;
+import io.fluxrig.core.control.Controller;
+import io.fluxrig.core.control.CurrentLoopTiming;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
 import io.fluxrig.drivers.board.BoardInfo;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * The {@code [controller]} keys that field-oriented control has on every machine: the bridge, the limits and the
@@ -32,7 +35,12 @@ record DriveSettings(
      * @param currentBandwidth rad/s
      * @param speedBandwidth rad/s
      */
-    record Loops(double period, double delay, double currentBandwidth, double speedBandwidth) {}
+    record Loops(double period, double delay, double currentBandwidth, double speedBandwidth) {
+        /** What {@link Controller#currentLoop} gives, for this highest electrical frequency in rad/s. */
+        Optional<CurrentLoopTiming> timing(double topFrequency) {
+            return Optional.of(new CurrentLoopTiming(delay, currentBandwidth, topFrequency));
+        }
+    }
 
     static DriveSettings read(Section keys) {
         double current = keys.number("current_limit", Dimension.CURRENT, Range.POSITIVE);

@@ -2,11 +2,13 @@ package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.core.control.Controller;
+import io.fluxrig.core.control.CurrentLoopTiming;
 import io.fluxrig.estimators.api.Doubt;
 import io.fluxrig.estimators.internal.Trig;
 import io.fluxrig.estimators.pmsm.PmsmMachine;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 
 /**
  * A PI speed loop around a {@link CurrentLoop}, closed on the estimated angle and speed. A rotor at rest
@@ -33,6 +35,7 @@ final class FocController implements Controller {
 
     private final FocControl settings;
     private final PmsmMachine machine;
+    private final DriveSettings.Loops loops;
     private final CurrentLoop currents;
     private final ProbeCurrent probe;
     private final DragCheck dragged;
@@ -92,6 +95,7 @@ final class FocController implements Controller {
 
     FocController(FocControl settings, DriveSettings.Loops loops, List<Column> columns) {
         this.settings = settings;
+        this.loops = loops;
         machine = settings.machine();
         period = loops.period();
         validColumn = Column.indexOf(columns, "valid");
@@ -286,6 +290,11 @@ final class FocController implements Controller {
         double before = reference;
         reference = Math.max(before - acceleration * period, Math.min(before + acceleration * period, target));
         return reference - before;
+    }
+
+    @Override
+    public Optional<CurrentLoopTiming> currentLoop() {
+        return loops.timing(machine.polePairs() * settings.speed().highest());
     }
 
     @Override
