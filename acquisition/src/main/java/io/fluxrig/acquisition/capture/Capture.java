@@ -15,7 +15,9 @@ public interface Capture extends AutoCloseable {
 
     /** Opens a capture file. Unless the options say otherwise, one faster than 50 kHz is decimated to about 10 kHz. */
     static Capture open(Path file, CaptureOptions options) {
-        Capture capture = new FileCapture(file, options, true);
+        Capture capture = new DriveLog(new FileCapture(file, options, true), file.toString(), doubt -> {
+            throw new BadInputException(doubt);
+        });
         double usual = capture.period() < Decimator.FASTEST_KEPT ? Decimator.USUAL_PERIOD : 0;
         long factor = Math.round(options.orDecimatingTo(usual).decimateTo() / capture.period());
         if (factor > Decimator.LARGEST_FACTOR) {
@@ -26,7 +28,7 @@ public interface Capture extends AutoCloseable {
         return factor > 1 ? new Decimator(capture, file.toString(), (int) factor) : capture;
     }
 
-    /** Its columns, other than time, in the file's order. */
+    /** Its columns, other than time, in the file's order; then any phases that are worked out from a drive's log. */
     List<Signal> signals();
 
     /** The time between samples, s. */

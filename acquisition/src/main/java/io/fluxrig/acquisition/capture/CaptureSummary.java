@@ -1,8 +1,10 @@
 package io.fluxrig.acquisition.capture;
 
+import io.fluxrig.acquisition.channels.internal.FrameCheck;
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.acquisition.signals.Signal;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -83,10 +85,14 @@ public record CaptureSummary(
     public static CaptureSummary of(Path file, CaptureOptions options) {
         try (FileCapture capture = new FileCapture(file, options, false)) {
             List<Binding> bindings = capture.bindings();
-            RawFrame frame = new RawFrame(bindings.size(), 0);
+            List<String> doubts = new ArrayList<>();
+            Capture log = new DriveLog(capture, file.toString(), doubts::add);
+            FrameCheck check = frameCheck(bindings);
+            RawFrame frame = new RawFrame(log.signals().size(), 0);
             Tally tally = new Tally(bindings.size());
             double start = Double.NaN;
-            while (capture.next(frame)) {
+            while (log.next(frame)) {
+                check.add(frame.values);
                 start = tally.rows() == 0 ? capture.time() : start;
                 tally.add(frame.values);
             }
@@ -104,7 +110,31 @@ public record CaptureSummary(
                     capture.period(),
                     start,
                     channels,
-                    capture.warnings());
+                    Stream.of(log.warnings(), doubts, findings(file, check))
+                            .flatMap(List::stream)
+                            .toList());
         }
+    }
+
+    /** What a capture's first million rows show of α and β that are named as phases, or the reverse, in words. */
+    public static List<String> misnamed(Path file, CaptureOptions options) {
+        try (FileCapture capture = new FileCapture(file, options, false)) {
+            FrameCheck check = frameCheck(capture.bindings());
+            RawFrame frame = new RawFrame(capture.bindings().size(), 0);
+            for (int row = 0; check.applies() && row < 1_000_000 && capture.next(frame); row++) {
+                check.add(frame.values);
+            }
+            return findings(file, check);
+        }
+    }
+
+    private static FrameCheck frameCheck(List<Binding> bindings) {
+        return new FrameCheck(
+                bindings.stream().map(binding -> binding.signal().name()).toList(),
+                bindings.stream().map(Binding::label).toList());
+    }
+
+    private static List<String> findings(Path file, FrameCheck check) {
+        return check.findings().stream().map(finding -> file + ": " + finding).toList();
     }
 }

@@ -37,6 +37,10 @@ final class Names {
                     "u" + letter + next,
                     Pattern.compile("([uv]|voltage)" + letter + next + "|ul?" + (k + 1) + "l?" + ((k + 1) % 3 + 1)));
         }
+        all.put("i_alpha", Pattern.compile("(is?|current)(alpha|alfa|α)"));
+        all.put("i_beta", Pattern.compile("(is?|current)(beta|β)"));
+        all.put("u_alpha", Pattern.compile("([uv]s?|voltage)(alpha|alfa|α)"));
+        all.put("u_beta", Pattern.compile("([uv]s?|voltage)(beta|β)"));
         all.put("speed", Pattern.compile("(rotor|shaft|motor|mechanical)?speed|drehzahl|omegam|rpm"));
         return all;
     }
@@ -102,7 +106,7 @@ final class Names {
     /** What a signal measures, or {@link Dimension#NONE} if its name does not tell. */
     static Dimension dimension(String signal) {
         String name = signal.replaceFirst("^(true|measured)_", "");
-        if (ThreePhase.SIGNALS.contains(name)) {
+        if (ThreePhase.includes(name)) {
             return name.startsWith("i") ? Dimension.CURRENT : Dimension.VOLTAGE;
         }
         return switch (name) {

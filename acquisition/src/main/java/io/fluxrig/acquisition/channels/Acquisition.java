@@ -82,7 +82,7 @@ public final class Acquisition {
     }
 
     private static boolean oscillates(Channel channel) {
-        return ThreePhase.SIGNALS.contains(channel.signal().name());
+        return ThreePhase.includes(channel.signal().name());
     }
 
     /** The channels' signals in their order, then the derived ones. */

@@ -19,7 +19,8 @@ public enum Doubt {
     DELTA_VALUES("the machine draws three times the current that its values give: are they a delta winding's?"),
     PHASE_ORDER("the currents and the voltages turn opposite ways: are two phases swapped, or is a sensor reversed?"),
     REVERSED_POLARITY(
-            "the current leads the voltage: are all currents or all voltages reversed, or a phase out of step?");
+            "the current leads the voltage: are all currents or all voltages reversed, or a phase out of step?"),
+    MISNAMED_INPUTS("alpha and beta are read as phases, or phases as alpha and beta");
 
     private final String reason;
 

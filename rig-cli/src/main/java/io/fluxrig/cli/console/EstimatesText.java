@@ -26,7 +26,8 @@ public final class EstimatesText {
                         "Flux error", Format.digits(flux.percent(), 2) + " % rms against the truth, while valid")));
         String others = estimates.misses().stream()
                 .filter(miss -> !miss.name().equals("flux"))
-                .map(miss -> miss.name() + " " + Format.digits(miss.rms(), 2) + " " + miss.unit())
+                .map(miss -> miss.name() + " " + Format.digits(miss.rms(), 2) + " " + miss.unit()
+                        + (miss.sensed() ? " against its sensor" : ""))
                 .collect(Collectors.joining(", "));
         if (!others.isEmpty()) {
             text.append(Format.line("Rms errors", others));

@@ -58,7 +58,9 @@ public final class ReplayCommand implements Callable<Integer> {
             Replay replay = new Replay(samples, rig);
             result = csv == null ? replay.run((time, row) -> {}) : toCsv(replay, csv);
         }
-        Terminal.warn(result.warnings());
+        Terminal.warn(result.warnings().stream()
+                .filter(warning -> !result.faults().contains(warning))
+                .toList());
         output.print(result.toJson(), () -> text(result));
         ReplayResult.Match match = result.match();
         return match != null && match.differing() > 0 && !match.earlierRelease() ? Exit.FAILED : Exit.FINE;

@@ -1,11 +1,15 @@
 package io.fluxrig.core.calibration;
 
 import io.fluxrig.acquisition.calibration.Calibration;
+import io.fluxrig.acquisition.capture.CaptureSummary;
 import io.fluxrig.acquisition.channels.SpikeFilter;
 import io.fluxrig.acquisition.channels.ThreePhase;
+import io.fluxrig.acquisition.channels.internal.FrameCheck;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.fitting.PhaseSet;
 import io.fluxrig.drivers.board.BoardInfo;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -115,6 +119,14 @@ final class WiringStep {
     }
 
     void from(Block block) {
+        Path input = context.setup.input();
+        if (input != null && Files.isRegularFile(input)) {
+            // A file's own check knows what its columns are called, and needs no steady stretch.
+            List<String> misnamed = CaptureSummary.misnamed(input, context.capture());
+            if (!misnamed.isEmpty()) {
+                throw new BadInputException(String.join("\n  ", misnamed));
+            }
+        }
         judge(
                 Phasors.steadiest(context, phases(block.board()), block)
                         .orElseThrow(() -> new BadInputException(context.setup.input()
@@ -140,7 +152,7 @@ final class WiringStep {
         double field = phasors.omega() / context.number("machine.pole_pairs");
         point = new WiringReport.Point(
                 phasors.omega() / (2 * Math.PI), Double.NaN, Double.NaN, unmappedPower(phasors), speed);
-        if (findOpenPhase(currents, phasors)) {
+        if (findMisnamed(sensors, whole) || findOpenPhase(currents, phasors)) {
             map.clear();
             return;
         }
@@ -198,6 +210,20 @@ final class WiringStep {
         silent.removeIf(name -> !phasors.silent().contains(name)
                 && Objects.requireNonNull(group.get(name)).norm() > DEAD * largest);
         return silent;
+    }
+
+    /** Reports α and β that are named as phases, which no map can mend. */
+    private boolean findMisnamed(List<Sensor> sensors, Block whole) {
+        List<String> names = sensors.stream().map(Sensor::name).toList();
+        List<double[]> values = sensors.stream().map(s -> s.values(whole)).toList();
+        FrameCheck check = new FrameCheck(names, names);
+        for (int k = 0; check.applies() && k < whole.length(); k++) {
+            int sample = k;
+            check.add(values.stream().mapToDouble(signal -> signal[sample]).toArray());
+        }
+        List<String> found = check.findings();
+        context.problems.addAll(found);
+        return !found.isEmpty();
     }
 
     /** Reports an open motor phase, whose other two carry one current. Behind a dead sensor they stay 120° apart. */

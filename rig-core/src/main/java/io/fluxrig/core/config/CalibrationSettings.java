@@ -141,8 +141,7 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
 
     /** The key of {@code [sensors]} that holds a signal's noise. */
     public static String noiseKey(String signal) {
-        return (ThreePhase.SIGNALS.contains(signal) ? (signal.startsWith("i") ? "current" : "voltage") : signal)
-                + "_noise";
+        return (ThreePhase.includes(signal) ? (signal.startsWith("i") ? "current" : "voltage") : signal) + "_noise";
     }
 
     /** Puts the measured noise in place of that in {@code [sensors]}. Returns whether there was any. */

@@ -30,7 +30,7 @@ public record ChannelSetting(
                         "t|sample|valid|doubt|gap|clipped|trip|running|digital|resets|(raw|true|measured)_.*")) {
             channels.error(name, "choose a name of small letters, digits and _ that Fluxrig does not use itself");
         }
-        boolean phase = ThreePhase.SIGNALS.contains(name);
+        boolean phase = ThreePhase.includes(name);
         String known = phase ? (name.startsWith("i") ? "A" : "V") : units.get(name);
         String unit = known == null ? keys.text("unit", "") : known;
         int input = keys.has("input") ? keys.integer("input", 0, 255) : -1;

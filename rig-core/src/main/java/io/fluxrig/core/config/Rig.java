@@ -264,11 +264,10 @@ public final class Rig {
             copy.calibration = calibration.file() == null ? recorded.calibration : calibration;
             copy.antiAlias = ownFilter ? antiAlias : recorded.antiAlias;
             copy.channels = recorded.channels.stream()
-                    .map(c ->
-                            ownFilter && ThreePhase.SIGNALS.contains(c.signal().name())
-                                    ? new ChannelSetting(
-                                            c.signal(), c.input(), c.gain(), c.offset(), c.skew(), antiAlias, c.place())
-                                    : c)
+                    .map(c -> ownFilter && ThreePhase.includes(c.signal().name())
+                            ? new ChannelSetting(
+                                    c.signal(), c.input(), c.gain(), c.offset(), c.skew(), antiAlias, c.place())
+                            : c)
                     .toList();
         }
         return copy;

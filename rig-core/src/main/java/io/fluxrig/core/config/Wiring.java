@@ -92,7 +92,8 @@ public record Wiring(
             if (capture) {
                 throw new BadInputException(board.name() + ": no column gives " + what + "; it has "
                         + board.inputs().stream().map(BoardInfo.Input::name).collect(Collectors.joining(", "))
-                        + "; name the columns with --map ia=COLUMN (capture.columns)");
+                        + "; name the columns with --map ia=COLUMN (capture.columns). A drive's log may have i_alpha and i_beta; i_d, i_q and"
+                        + " angle; the same for u; or duty_a, duty_b, duty_c and bus_voltage");
             }
             problems.error(rig.place("channels"), "no channel gives " + what);
         }
@@ -170,11 +171,18 @@ public record Wiring(
         }
         List<String> columns =
                 board.inputs().stream().map(BoardInfo.Input::name).toList();
+        for (String kind : List.of("i", "u")) {
+            List<String> vector = ThreePhase.vector(kind);
+            if (settings.keySet().containsAll(vector) && columns.containsAll(vector)) {
+                // The phases then follow from these channels, with their skews and filters.
+                units.keySet().removeIf(name -> name.matches(kind + "[abc]") && !settings.containsKey(name));
+            }
+        }
         List<Channel> channels = new ArrayList<>();
         units.forEach((name, unit) -> {
             int input = column(columns, name);
             ChannelSetting setting = settings.get(name);
-            AnalogFilter common = ThreePhase.SIGNALS.contains(name) ? rig.antiAlias() : AnalogFilter.NONE;
+            AnalogFilter common = ThreePhase.includes(name) ? rig.antiAlias() : AnalogFilter.NONE;
             if (input >= 0) {
                 Channel nominal = new Channel(
                         new Signal(name, unit),

@@ -1,6 +1,7 @@
 package io.fluxrig.core.protection;
 
 import io.fluxrig.acquisition.channels.Channel;
+import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.toml.Place;
 import io.fluxrig.core.toml.Problems;
@@ -163,7 +164,16 @@ public record Limits(
                     .filter(c -> board.kind() != BoardInfo.Kind.CAPTURE
                             && c.input() >= 0
                             && c.input() < board.inputs().size())
-                    .filter(c -> bound.signals().getOrDefault(c.signal().name(), 0.0) >= reach(c))
+                    .filter(c -> bound.signals()
+                                    .getOrDefault(
+                                            bound.signals()
+                                                            .containsKey(
+                                                                    c.signal().name())
+                                                    ? c.signal().name()
+                                                    : ThreePhase.asPhase(
+                                                            c.signal().name()),
+                                            0.0)
+                            >= reach(c))
                     .findFirst()
                     .ifPresent(c -> problems.error(
                             bound.place(),
@@ -190,7 +200,7 @@ public record Limits(
     private void checkRatedCurrent(BoardInfo board, List<Channel> channels, Problems problems) {
         Place key = new Place(place.line(), "limits.rated_current");
         List<Channel> sensors = channels.stream()
-                .filter(c -> c.signal().name().matches("i[abc]"))
+                .filter(c -> ThreePhase.asPhase(c.signal().name()).matches("i[abc]"))
                 .toList();
         if (sensors.isEmpty()) {
             problems.error(key, "needs a sensor on a phase current: ia, ib or ic");

@@ -2,6 +2,7 @@ package io.fluxrig.core.replay;
 
 import io.fluxrig.acquisition.capture.Capture;
 import io.fluxrig.acquisition.capture.CaptureOptions;
+import io.fluxrig.acquisition.capture.CaptureSummary;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.core.config.Rig;
@@ -12,6 +13,7 @@ import io.fluxrig.drivers.playback.CaptureFrames;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The frames of a capture file. */
@@ -20,11 +22,18 @@ final class CaptureSamples implements Samples {
     private final CaptureFrames frames;
     private final GapFiller gaps;
     private final RawFrame frame;
+    private final List<String> misnamed;
     private boolean pending;
     private double time;
 
     CaptureSamples(Path file, CaptureOptions options) {
         capture = Capture.open(file, options);
+        try {
+            misnamed = CaptureSummary.misnamed(file, options);
+        } catch (RuntimeException e) {
+            capture.close();
+            throw e;
+        }
         frames = new CaptureFrames(capture, file.toString(), List.of());
         gaps = new GapFiller(frames.info());
         frame = frames.info().newFrame();
@@ -63,7 +72,12 @@ final class CaptureSamples implements Samples {
 
     @Override
     public List<String> warnings() {
-        return capture.warnings();
+        return Stream.concat(capture.warnings().stream(), misnamed.stream()).toList();
+    }
+
+    /** The columns that are not what their names say, in words. */
+    List<String> misnamed() {
+        return misnamed;
     }
 
     @Override

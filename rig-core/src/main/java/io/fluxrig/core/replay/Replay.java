@@ -7,6 +7,7 @@ import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.cycle.Cycle;
 import io.fluxrig.core.result.Accuracy;
 import io.fluxrig.core.result.Estimates;
+import io.fluxrig.estimators.api.Doubt;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -49,11 +50,13 @@ public final class Replay {
 
     /** Replays to the end. */
     public ReplayResult run(Listener listener) {
-        Accuracy accuracy = new Accuracy(columns());
+        Accuracy accuracy = Accuracy.of(rig, samples.board(), cycle);
+        List<String> misnamed = samples instanceof CaptureSamples capture ? capture.misnamed() : List.of();
         PhaseFaults faults = new PhaseFaults(rig, cycle, samples.board().periodS());
         double[] row = cycle.row();
         int gapColumn = Column.indexOf(columns(), "gap");
         int validColumn = Column.indexOf(columns(), "valid");
+        int doubtColumn = Column.indexOf(columns(), "doubt");
         long rows = 0;
         long gaps = 0;
         long innovations = 0;
@@ -61,6 +64,11 @@ public final class Replay {
         for (RawFrame frame = samples.next(); frame != null; frame = samples.next()) {
             samples.commands(columns(), cycle.commands());
             cycle.step(frame);
+            if (!misnamed.isEmpty()) {
+                // Currents and voltages that are bent alike can still fit the machine, so the filter need not notice.
+                row[validColumn] = 0;
+                row[doubtColumn] = Doubt.MISNAMED_INPUTS.ordinal();
+            }
             rows++;
             gaps += (long) row[gapColumn];
             double ratio = cycle.estimator().innovationRatio();
@@ -84,6 +92,6 @@ public final class Replay {
                 comparison == null || rows == 0 ? null : comparison.result(),
                 Stream.concat(rig.warnings().stream(), samples.warnings().stream())
                         .toList(),
-                faults.found());
+                Stream.concat(misnamed.stream(), faults.found().stream()).toList());
     }
 }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param innovationRatio the mean normalised innovation over valid rows; near 1 if the noises and the model are right
  * @param match how it compares with the recording; null for a capture or another rig file
  * @param warnings about the input and the rig file
- * @param faults each open phase and dead current sensor that the samples show, in words
+ * @param faults each misnamed pair of columns, open phase and dead current sensor that the samples show, in words
  */
 public record ReplayResult(
         long samples,

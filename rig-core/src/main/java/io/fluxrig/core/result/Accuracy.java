@@ -1,6 +1,9 @@
 package io.fluxrig.core.result;
 
 import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.core.config.Rig;
+import io.fluxrig.core.cycle.Cycle;
+import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.api.Doubt;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,9 +12,10 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.ToDoubleFunction;
 import java.util.stream.IntStream;
 
-/** Sums each estimate's error against its {@code true_} column, over the rows that are valid. */
+/** Sums each estimate's error against its {@code true_} column or a sensor, over the rows that are valid. */
 public final class Accuracy implements Consumer<double[]> {
     /**
      * How far one estimate was from the truth. A pair {@code x_alpha}, {@code x_beta} is one vector {@code x}.
@@ -20,15 +24,24 @@ public final class Accuracy implements Consumer<double[]> {
      * @param unit its unit
      * @param rms the root mean square of the error
      * @param percent the same over the root mean square of the truth
+     * @param sensed true if a sensor that the estimator does not use stands for the truth
      */
-    public record Miss(String name, String unit, double rms, double percent) {}
+    public record Miss(String name, String unit, double rms, double percent, boolean sensed) {
+        /** An error against the truth. */
+        public Miss(String name, String unit, double rms, double percent) {
+            this(name, unit, rms, percent, false);
+        }
+    }
 
     private static final class Sum {
         final String unit;
         final boolean angle;
 
-        /** An estimate's column and then its truth's, once or twice. */
-        int[] pairs = {};
+        /** An estimate's column, or a vector's two, and what reads the truth of each from a row. */
+        int[] columns = {};
+
+        final List<ToDoubleFunction<double[]>> truths = new ArrayList<>();
+        boolean sensed;
 
         int flag = -1;
         double error;
@@ -52,15 +65,32 @@ public final class Accuracy implements Consumer<double[]> {
 
     /** Finds the estimates that have a truth. */
     public Accuracy(List<Column> columns) {
+        this(columns, Map.of());
+    }
+
+    /** Finds those of a cycle that have a truth, or else a sensor that the estimator does not use. */
+    public static Accuracy of(Cycle cycle) {
+        return new Accuracy(cycle.columns(), References.of(cycle));
+    }
+
+    /** The same, where any column of a capture may be such a sensor. */
+    public static Accuracy of(Rig rig, BoardInfo board, Cycle cycle) {
+        return new Accuracy(cycle.columns(), References.of(rig, board, cycle));
+    }
+
+    private Accuracy(List<Column> columns, Map<String, ToDoubleFunction<double[]>> sensors) {
         validColumn = Column.indexOf(columns, "valid");
         doubtColumn = Column.indexOf(columns, "doubt");
         for (int k : Column.withRole(columns, Column.Role.ESTIMATE)) {
             Column column = columns.get(k);
             int truth = Column.indexOf(columns, "true_" + column.name());
-            if (truth >= 0) {
+            ToDoubleFunction<double[]> reference = truth >= 0 ? row -> row[truth] : sensors.get(column.name());
+            if (reference != null) {
                 Sum sum = byName.computeIfAbsent(vectorName(column.name()), name -> new Sum(column.unit()));
-                sum.pairs = IntStream.concat(Arrays.stream(sum.pairs), IntStream.of(k, truth))
+                sum.columns = IntStream.concat(Arrays.stream(sum.columns), IntStream.of(k))
                         .toArray();
+                sum.truths.add(reference);
+                sum.sensed = truth < 0;
                 sum.flag = Column.indexOf(columns, column.name() + "_valid");
             }
         }
@@ -75,20 +105,18 @@ public final class Accuracy implements Consumer<double[]> {
     public void accept(double[] row) {
         rows++;
         doubts[(int) row[doubtColumn]]++;
-        if (row[validColumn] != 1) {
-            return;
-        }
+
         for (Sum sum : sums) {
             double error = 0;
             double truth = 0;
-            for (int k = 0; k < sum.pairs.length; k += 2) {
-                double actual = row[sum.pairs[k + 1]];
-                double miss = row[sum.pairs[k]] - actual;
+            for (int k = 0; k < sum.columns.length; k++) {
+                double actual = sum.truths.get(k).applyAsDouble(row);
+                double miss = row[sum.columns[k]] - actual;
                 miss = sum.angle ? miss - 2 * Math.PI * Math.rint(miss / (2 * Math.PI)) : miss;
                 error += miss * miss;
                 truth += actual * actual;
             }
-            if (!Double.isNaN(error) && (sum.flag < 0 || row[sum.flag] == 1)) {
+            if (row[validColumn] == 1 && !Double.isNaN(error) && (sum.flag < 0 || row[sum.flag] == 1)) {
                 sum.error += error;
                 sum.truth += truth;
                 sum.count++;
@@ -102,7 +130,11 @@ public final class Accuracy implements Consumer<double[]> {
         byName.forEach((name, sum) -> {
             if (sum.count > 0) {
                 misses.add(new Miss(
-                        name, sum.unit, Math.sqrt(sum.error / sum.count), 100 * Math.sqrt(sum.error / sum.truth)));
+                        name,
+                        sum.unit,
+                        Math.sqrt(sum.error / sum.count),
+                        100 * Math.sqrt(sum.error / sum.truth),
+                        sum.sensed));
             }
         });
         return misses;

@@ -1,5 +1,6 @@
 package io.fluxrig.core.result;
 
+import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.estimators.api.Doubt;
@@ -52,6 +53,9 @@ public record Estimates(
         JsonObject errors = new JsonObject();
         misses.forEach(miss -> errors.addProperty(miss.name(), Json.number(miss.rms())));
         json.add("rms_error", errors);
+        JsonArray sensed = new JsonArray();
+        misses.stream().filter(Accuracy.Miss::sensed).forEach(miss -> sensed.add(miss.name()));
+        json.add("against_sensor", sensed);
         JsonObject values = new JsonObject();
         last.forEach((name, value) -> values.addProperty(name, Json.number(value)));
         json.add("last", values);

@@ -90,7 +90,7 @@ final class Recorder implements Agent {
         this.folder = folder;
         this.host = host;
         manifest = Manifest.of(board.periodS(), cycle.columns(), board);
-        accuracy = new Accuracy(cycle.columns());
+        accuracy = Accuracy.of(cycle);
         dacAccuracy = new DacAccuracy(cycle.columns(), cycle.wiring().outputs());
         finder = new EventFinder(cycle, board.periodS(), trips, this::post);
         ring = new RowRing(

@@ -1,6 +1,7 @@
 package io.fluxrig.core.protection.internal;
 
 import io.fluxrig.acquisition.channels.Channel;
+import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.recording.Column;
 import java.util.List;
 import java.util.stream.Stream;
@@ -26,10 +27,10 @@ public final class Phases {
         columns = names.stream().mapToInt(name -> Column.indexOf(layout, name)).toArray();
         double range = 0;
         for (Channel channel : channels) {
-            int phase = names.indexOf(channel.signal().name());
+            int phase = names.indexOf(ThreePhase.asPhase(channel.signal().name()));
             double span = Math.abs(channel.gain()) * (channel.clipHigh() - channel.clipLow());
             if (phase >= 0) {
-                measured[phase] = true;
+                measured[phase] |= names.contains(channel.signal().name());
                 range = Double.isFinite(span) ? Math.max(range, span / 2) : range;
             }
         }
