@@ -21,7 +21,8 @@ public enum Dimension {
     FLUX("Wb", Map.of("Vs", 1.0)),
     TORQUE("N·m", Map.of("Nm", 1.0, "N.m", 1.0)),
     SPEED("rad/s", Map.of("rpm", Math.PI / 30, "RPM", Math.PI / 30, "1/min", Math.PI / 30)),
-    ANGLE("rad", Map.of("deg", Math.PI / 180, "°", Math.PI / 180));
+    ANGLE("rad", Map.of("deg", Math.PI / 180, "°", Math.PI / 180)),
+    POWER("W");
 
     private static final Map<Character, Integer> PREFIXES =
             Map.of('p', -12, 'n', -9, 'u', -6, 'µ', -6, 'μ', -6, 'm', -3, 'k', 3, 'M', 6);

@@ -42,7 +42,8 @@ public record Unit(Dimension dimension, double factor) {
                 .findFirst()
                 .orElse(text.strip());
         return Arrays.stream(Dimension.values())
-                .filter(dimension -> dimension.names(usual))
+                // In a heading, W is the third of the phases U, V and W as often as it is a unit.
+                .filter(dimension -> dimension != Dimension.POWER && dimension.names(usual))
                 .findFirst()
                 .map(dimension -> new Unit(dimension, dimension.parse("1 " + usual)));
     }

@@ -2,6 +2,7 @@ package io.fluxrig.cli.live;
 
 import io.fluxrig.acquisition.export.OutputFile;
 import io.fluxrig.cli.console.Exit;
+import io.fluxrig.cli.console.PowerText;
 import io.fluxrig.cli.options.JsonOption;
 import io.fluxrig.core.sequence.Sequence;
 import io.fluxrig.core.sequence.SequenceResult;
@@ -77,6 +78,10 @@ public final class TestCommand implements Callable<Integer> {
                     + check.detail();
             text.append(line.stripTrailing()).append('\n');
         }
+        result.checks().stream()
+                .flatMap(check -> check.caveats().stream())
+                .distinct()
+                .forEach(caveat -> text.append(PowerText.note(caveat)));
         text.append(result.checks().size() - result.failures())
                 .append(" of ")
                 .append(result.checks().size())

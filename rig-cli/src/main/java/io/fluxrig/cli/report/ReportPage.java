@@ -11,13 +11,16 @@ import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.cli.audit.AuditPage;
 import io.fluxrig.cli.console.EstimatesText;
 import io.fluxrig.cli.console.Format;
+import io.fluxrig.cli.console.PowerText;
 import io.fluxrig.cli.console.Terminal;
 import io.fluxrig.cli.page.Page;
 import io.fluxrig.cli.page.TimingCounts;
 import io.fluxrig.cli.page.Tone;
 import io.fluxrig.core.audit.Audit;
 import io.fluxrig.core.audit.Budget;
+import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
+import io.fluxrig.core.power.Measurement;
 import io.fluxrig.drivers.board.BoardInfo;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -47,6 +50,7 @@ final class ReportPage {
         report.outcome();
         report.setUp();
         if (run.rows > 0) {
+            run.power.ifPresent(report::power);
             report.signals();
             report.errors();
         }
@@ -111,11 +115,27 @@ final class ReportPage {
                                 + board.dacs().size() + " DACs")
                 .fact("Recorded", Format.count(run.rows) + " rows, one every " + Format.nanos(run.periodS * 1e9));
         try {
-            ReportSetup.addSettings(page, RigFile.readText(folder.rigFile()));
-            ReportSetup.addCalibration(page.heading("Calibration"), RigFile.load(folder), manifest);
+            String text = RigFile.readText(folder.rigFile());
+            Rig rig;
+            try {
+                rig = RigFile.load(folder);
+            } catch (BadInputException e) {
+                // It may name a machine of the user's own, which is not on the class path now.
+                ReportSetup.addSettings(page, text, key -> "");
+                throw e;
+            }
+            ReportSetup.addSettings(page, text, rig::unit);
+            ReportSetup.addCalibration(page.heading("Calibration"), rig, manifest);
         } catch (BadInputException e) {
             lacking(e);
         }
+    }
+
+    private void power(Measurement found) {
+        page.heading("Three-phase measurements")
+                .paragraph("The longest steady stretch, " + PowerText.stretch(found) + ".")
+                .table(List.of("Figure", "Value", ""), PowerText.rows(found));
+        found.caveats().forEach(c -> page.note(c.text(), c.disqualifies() ? Tone.BAD : Tone.PLAIN));
     }
 
     private void signals() {

@@ -15,8 +15,9 @@ import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.StringJoiner;
-import java.util.stream.Collectors;
+import java.util.function.UnaryOperator;
 import org.tomlj.Toml;
 import org.tomlj.TomlArray;
 import org.tomlj.TomlTable;
@@ -26,28 +27,53 @@ final class ReportSetup {
     private static final List<String> SECTIONS =
             List.of("machine", "estimator", "sensors", "controller", "inverter", "limits");
 
+    /** The units of keys that take only a plain number, by a pattern of the dotted key. */
+    private static final Map<String, String> OTHER_UNITS = Map.of(
+            "machine.(pole_)?inertia", "kg·m²",
+            "machine.(pivot_)?friction", "N·m·s",
+            "machine.cart_friction", "N·s/m",
+            "machine.((cart|pole)_mass|mass[12])", "kg",
+            "machine.(pole_centre|length[12])|sensors.position_noise|controller.(travel|position(_tolerance)?)", "m",
+            "machine.gravity", "m/s²",
+            "sensors.force_noise|controller.force_limit", "N",
+            "controller.acceleration", "rad/s²");
+
     private ReportSetup() {}
 
-    /** Adds the settings that matter most, and the whole file folded. */
-    static void addSettings(Page page, String rigFile) {
+    /** Adds the settings that matter most, and the whole file folded. {@code units} gives that of a dotted key. */
+    static void addSettings(Page page, String rigFile, UnaryOperator<String> units) {
         TomlTable file = Toml.parse(rigFile);
         for (String section : SECTIONS) {
             if (file.get(section) instanceof TomlTable table && !table.isEmpty()) {
-                page.fact(section.substring(0, 1).toUpperCase(Locale.ROOT) + section.substring(1), plain(table));
+                StringJoiner settings = new StringJoiner(", ");
+                for (Map.Entry<String, Object> entry : table.dottedEntrySet()) {
+                    String key = section + "." + entry.getKey();
+                    String unit = OTHER_UNITS.entrySet().stream()
+                            .filter(other -> key.matches(other.getKey()))
+                            .map(Map.Entry::getValue)
+                            .findFirst()
+                            .orElseGet(() -> units.apply(key));
+                    settings.add(entry.getKey() + " = " + plain(entry.getValue(), unit));
+                }
+                page.fact(section.substring(0, 1).toUpperCase(Locale.ROOT) + section.substring(1), settings.toString());
             }
         }
         page.folded("The whole rig file, in SI units", rigFile);
     }
 
-    private static String plain(Object value) {
-        if (value instanceof TomlTable table) {
-            return table.dottedEntrySet().stream()
-                    .map(entry -> entry.getKey() + " = " + plain(entry.getValue()))
-                    .collect(Collectors.joining(", "));
-        } else if (value instanceof TomlArray array) {
-            return array.toList().stream().map(ReportSetup::plain).toList().toString();
+    private static String plain(Object value, String unit) {
+        if (value instanceof TomlArray list) {
+            return list.toList().stream()
+                    .map(item -> item instanceof TomlArray point && point.size() == 2
+                            ? plain(point.get(1), unit) + " at " + plain(point.get(0), "s")
+                            : plain(item, unit))
+                    .toList()
+                    .toString();
+        } else if (value instanceof Double number) {
+            String rpm = unit.equals("rad/s") ? " (" + Format.digits(number * 30 / Math.PI, 6) + " rpm)" : "";
+            return (Format.digits(number, 6) + " " + unit).strip() + rpm;
         }
-        return value instanceof Double number ? Format.digits(number, 6) : value.toString();
+        return value instanceof TomlTable table ? table.toMap().toString() : value.toString();
     }
 
     /** Adds each sensor as the run used it, and when it had been calibrated. */

@@ -1,5 +1,6 @@
 package io.fluxrig.cli.report;
 
+import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.recording.Envelope;
 import io.fluxrig.acquisition.recording.Event;
@@ -8,6 +9,9 @@ import io.fluxrig.acquisition.recording.RunReader;
 import io.fluxrig.cli.page.Stretches;
 import io.fluxrig.cli.page.TimingCounts;
 import io.fluxrig.core.config.Wiring;
+import io.fluxrig.core.power.Measurement;
+import io.fluxrig.core.power.PowerMeter;
+import io.fluxrig.core.power.StoredPower;
 import io.fluxrig.core.result.Accuracy;
 import io.fluxrig.core.result.Estimates;
 import java.util.ArrayDeque;
@@ -35,6 +39,9 @@ final class RunDigest {
     final List<Event> events = new ArrayList<>();
     /** The rows around the first trip, or else the last rows. */
     final Deque<double[]> closeUp = new ArrayDeque<>();
+
+    /** The three-phase figures of the longest steady stretch, if the run has such signals. */
+    final Optional<Measurement> power;
 
     final Estimates estimates;
     final TimingCounts.Counts counts;
@@ -67,6 +74,7 @@ final class RunDigest {
             envelope = new Envelope(plotted.length + differences.size() + flags.length, 0, 1, BUCKETS);
             Accuracy accuracy = new Accuracy(columns);
             TimingCounts punctuality = new TimingCounts(reader.manifest());
+            Optional<PowerMeter> meter = meter(run);
             int valid = Column.indexOf(columns, "valid");
             int trip = Column.indexOf(columns, "trip");
             long kept = Math.max(100, Math.min(2000, Math.round(CLOSE_UP_S / periodS)));
@@ -76,6 +84,7 @@ final class RunDigest {
                 rows++;
                 end = (long) row[Column.COUNTER] + 1;
                 accuracy.accept(row);
+                meter.ifPresent(some -> some.add(row));
                 punctuality.add(column -> row[column]);
                 reduce(row, row[valid] == 1, flags);
                 keepUntil = row[trip] > 0 ? Math.min(keepUntil, rows + kept / 4) : keepUntil;
@@ -86,12 +95,22 @@ final class RunDigest {
                 }
             }
             estimates = Estimates.of(accuracy, columns, row);
+            power = meter.flatMap(PowerMeter::steadiest);
             counts = punctuality.counts();
             stretches = marks.in(envelope, end);
             warnings = reader.warnings();
             whole = reader.whole();
         }
         events.sort(Comparator.comparingLong(Event::sample));
+    }
+
+    /** The report's set-up says so if the rig file cannot be read. */
+    private static Optional<PowerMeter> meter(RunFolder run) {
+        try {
+            return StoredPower.meter(run);
+        } catch (BadInputException e) {
+            return Optional.empty();
+        }
     }
 
     private void findDifferences() {

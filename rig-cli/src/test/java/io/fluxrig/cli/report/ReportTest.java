@@ -12,7 +12,8 @@ import io.fluxrig.cli.page.Page;
 import io.fluxrig.cli.page.Stretches;
 import io.fluxrig.cli.page.TimingCounts;
 import io.fluxrig.cli.page.Tone;
-import io.fluxrig.core.config.BundledRigs;
+import io.fluxrig.core.config.Rig;
+import io.fluxrig.core.config.RigFile;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -76,10 +77,13 @@ class ReportTest {
     }
 
     @Test
-    void theSetUpNamesTheController() {
+    void theSetUpNamesTheControllerAndEachUnit() {
         Page page = new Page("");
-        ReportSetup.addSettings(page, BundledRigs.text("cart-pole"));
-        assertThat(page.html()).contains(">Controller<");
+        Rig rig = RigFile.load(Path.of("pmsm"), Map.of());
+        ReportSetup.addSettings(page, rig.resolved(), rig::unit);
+        assertThat(page.html())
+                .contains(">Controller<", "rs = 3.4 Ω", "ld = 0.0121 H", "inertia = 0.0000059 kg·m²", "pole_pairs = 2,")
+                .contains("current = 3.5 A", "unchecked = 1 s", "104.72 rad/s (1000 rpm) at 1 s");
     }
 
     @Test

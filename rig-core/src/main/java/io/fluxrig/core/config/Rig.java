@@ -219,6 +219,21 @@ public final class Rig {
         return Optional.ofNullable(control);
     }
 
+    /** What a dotted key such as {@code machine.friction} was read as, or its default; empty if the rig has none. */
+    public Optional<Object> setting(String key) {
+        return root.value(key);
+    }
+
+    /** The SI unit of such a key; empty if it takes no unit. */
+    public String unit(String key) {
+        return root.unit(key);
+    }
+
+    /** True if the voltages are a bridge's commands, each of which holds until the next sample. */
+    public boolean voltagesHeld() {
+        return setting("sensors.voltage_timing").equals(Optional.of("held"));
+    }
+
     /** Where a top-level section stands. */
     public Place place(String section) {
         return root.place(section);

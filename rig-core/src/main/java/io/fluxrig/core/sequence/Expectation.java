@@ -2,12 +2,15 @@ package io.fluxrig.core.sequence;
 
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.Dimension;
+import io.fluxrig.core.power.Figure;
+import io.fluxrig.core.power.PowerMeter;
 import io.fluxrig.core.protection.Trip;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
 import io.fluxrig.timing.stages.Stage;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -16,6 +19,7 @@ import java.util.stream.Stream;
  *
  * @param name for people
  * @param unit of the measured value
+ * @param shown the unit that people see it in
  * @param measures makes what measures it
  * @param lowest the least value that passes
  * @param highest the greatest
@@ -23,7 +27,14 @@ import java.util.stream.Stream;
  * @param trip the trip that it expects, if any
  */
 record Expectation(
-        String name, String unit, Supplier<Measure> measures, double lowest, double highest, Window window, Trip trip) {
+        String name,
+        String unit,
+        ShownUnit shown,
+        Supplier<Measure> measures,
+        double lowest,
+        double highest,
+        Window window,
+        Trip trip) {
 
     /**
      * A stretch of the run.
@@ -36,10 +47,11 @@ record Expectation(
     record Window(int step, int endStep, double from, double to) {}
 
     /** Reads one. {@code steps} has each step's name, empty if it has none. The result is not used after errors. */
-    static Expectation read(Section keys, List<Column> columns, List<String> steps) {
+    static Expectation read(Section keys, List<Column> columns, List<String> steps, Optional<PowerMeter> meter) {
         Window window = readWindow(keys, steps);
-        List<String> kinds = Stream.concat(
-                        Measure.Statistic.KINDS.stream(), Stream.of("settling_time", "trip", "timing"))
+        List<String> figures = Arrays.stream(Figure.values()).map(Figure::key).toList();
+        List<String> kinds = Stream.of(Measure.Statistic.KINDS, List.of("settling_time", "trip", "timing"), figures)
+                .flatMap(List::stream)
                 .toList();
         String kind = keys.choice("measure", kinds);
         if (kind.isEmpty()) {
@@ -69,6 +81,8 @@ record Expectation(
                     () -> new Measure.Timing(column, percentile),
                     window,
                     Trip.NONE);
+        } else if (figures.contains(kind)) {
+            return threePhase(keys, Figure.values()[figures.indexOf(kind)], meter, window);
         }
         Probe probe = Probe.read(keys, columns);
         if (kind.equals("settling_time")) {
@@ -81,25 +95,41 @@ record Expectation(
                     window,
                     Trip.NONE);
         }
+        return bounded(
+                keys, kind + " of " + probe.label(), probe.unit(), () -> new Measure.Statistic(kind, probe), window);
+    }
+
+    private static Expectation threePhase(Section keys, Figure figure, Optional<PowerMeter> meter, Window window) {
+        if (meter.filter(some -> some.gives(figure)).isEmpty()) {
+            keys.error("measure", "the rig lacks the three-phase signals that " + figure.key() + " needs");
+        }
+        Supplier<Measure> measures =
+                () -> new Measure.ThreePhase(figure, meter.orElseThrow().fresh());
+        return bounded(keys, figure.key(), figure.unit(), measures, window);
+    }
+
+    private static Expectation bounded(
+            Section keys, String name, String unit, Supplier<Measure> measures, Window window) {
+        Dimension dimension = Dimension.ofSymbol(unit);
         double lowest;
         double highest;
         if (keys.has("near")) {
-            double near = keys.number("near", probe.dimension(), Range.ANY);
-            double within = keys.number("within", probe.dimension(), Range.POSITIVE);
+            double near = keys.number("near", dimension, Range.ANY);
+            double within = keys.number("within", dimension, Range.POSITIVE);
             lowest = near - within;
             highest = near + within;
         } else {
-            lowest = keys.has("min") ? keys.number("min", probe.dimension(), Range.ANY) : Double.NEGATIVE_INFINITY;
-            highest = keys.has("max") ? keys.number("max", probe.dimension(), Range.ANY) : Double.POSITIVE_INFINITY;
+            lowest = keys.has("min") ? keys.number("min", dimension, Range.ANY) : Double.NEGATIVE_INFINITY;
+            highest = keys.has("max") ? keys.number("max", dimension, Range.ANY) : Double.POSITIVE_INFINITY;
             if (Double.isInfinite(lowest) && Double.isInfinite(highest)) {
                 keys.error("measure", "needs min, max, or near and within; otherwise it could not fail");
             } else if (highest < lowest) {
                 keys.error("max", "must not be below min");
             }
         }
-        String name = keys.text("name", kind + " of " + probe.label());
-        return new Expectation(
-                name, probe.unit(), () -> new Measure.Statistic(kind, probe), lowest, highest, window, Trip.NONE);
+        ShownUnit shown =
+                ShownUnit.of(unit, keys, keys.has("near") ? List.of("near", "within") : List.of("min", "max"));
+        return new Expectation(keys.text("name", name), unit, shown, measures, lowest, highest, window, Trip.NONE);
     }
 
     private static Expectation timed(Section keys, String name, Supplier<Measure> measures, Window window, Trip trip) {
@@ -107,7 +137,15 @@ record Expectation(
                         && !keys.problems().anyUnder(keys.place("measure").key())
                 ? keys.number("max", Dimension.TIME, Range.POSITIVE)
                 : Double.NaN;
-        return new Expectation(keys.text("name", name), "s", measures, Double.NEGATIVE_INFINITY, longest, window, trip);
+        return new Expectation(
+                keys.text("name", name),
+                "s",
+                new ShownUnit("s", 1),
+                measures,
+                Double.NEGATIVE_INFINITY,
+                longest,
+                window,
+                trip);
     }
 
     private static Window readWindow(Section keys, List<String> steps) {
@@ -129,18 +167,10 @@ record Expectation(
     /** What passes, in words. */
     String wanted() {
         if (Double.isInfinite(lowest)) {
-            return "at most " + show(highest, unit);
+            return "at most " + shown.show(highest);
         }
         return Double.isInfinite(highest)
-                ? "at least " + show(lowest, unit)
-                : show(lowest, unit) + " to " + show(highest, unit);
-    }
-
-    /** A value with its unit, and a short time in ms or µs. */
-    static String show(double value, String unit) {
-        if (unit.equals("s") && value > 0 && value < 1) {
-            return value < 1e-3 ? Range.plain(value * 1e6) + " µs" : Range.plain(value * 1e3) + " ms";
-        }
-        return (Range.plain(value) + " " + unit).strip();
+                ? "at least " + shown.show(lowest)
+                : shown.show(lowest) + " to " + shown.show(highest);
     }
 }

@@ -1,6 +1,8 @@
 package io.fluxrig.core.sequence;
 
 import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.core.power.Caveat;
+import java.util.List;
 
 /** Measures one expectation over its window of the recorded rows. */
 final class Judge {
@@ -42,6 +44,7 @@ final class Judge {
 
     SequenceResult.Check verdict() {
         double value = unreached.isEmpty() ? measure.value() : Double.NaN;
+        List<Caveat> caveats = unreached.isEmpty() ? measure.caveats() : List.of();
         String problem = unreached;
         if (problem.isEmpty() && rows < end - first) {
             problem = (end - first - rows) + " samples of the window were not recorded";
@@ -49,9 +52,18 @@ final class Judge {
             problem = "the estimate was not valid in " + statistic.invalid() + " of " + rows + " samples";
         } else if (problem.isEmpty() && Double.isNaN(value)) {
             problem = measure.lack();
+        } else if (problem.isEmpty() && caveats.stream().anyMatch(Caveat::disqualifies)) {
+            problem = "it cannot be trusted";
         }
         boolean passed = problem.isEmpty() && value >= expectation.lowest() && value <= expectation.highest();
         return new SequenceResult.Check(
-                expectation.name(), passed, value, expectation.unit(), expectation.wanted(), problem);
+                expectation.name(),
+                passed,
+                value,
+                expectation.unit(),
+                expectation.wanted(),
+                problem,
+                Double.isNaN(value) ? "" : expectation.shown().show(value),
+                caveats.stream().map(Caveat::text).toList());
     }
 }

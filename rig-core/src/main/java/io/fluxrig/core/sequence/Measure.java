@@ -1,5 +1,8 @@
 package io.fluxrig.core.sequence;
 
+import io.fluxrig.core.power.Caveat;
+import io.fluxrig.core.power.Figure;
+import io.fluxrig.core.power.PowerMeter;
 import io.fluxrig.core.protection.Trip;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
@@ -15,6 +18,42 @@ interface Measure {
 
     default String lack() {
         return "no sample in the window";
+    }
+
+    /** What limits the result's meaning. */
+    default List<Caveat> caveats() {
+        return List.of();
+    }
+
+    /** A three-phase figure, over the whole cycles in the window. */
+    final class ThreePhase implements Measure {
+        private final Figure figure;
+        private final PowerMeter meter;
+
+        ThreePhase(Figure figure, PowerMeter meter) {
+            this.figure = figure;
+            this.meter = meter;
+        }
+
+        @Override
+        public void add(double seconds, double[] row) {
+            meter.add(row);
+        }
+
+        @Override
+        public double value() {
+            return meter.overall().map(found -> found.value(figure)).orElse(Double.NaN);
+        }
+
+        @Override
+        public String lack() {
+            return "it could not be measured in the window";
+        }
+
+        @Override
+        public List<Caveat> caveats() {
+            return meter.overall().map(found -> found.caveats(figure)).orElse(List.of());
+        }
     }
 
     /** The mean, rms, peak, least or greatest value. */

@@ -7,6 +7,7 @@ import io.fluxrig.core.config.BundledRigs;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
 import io.fluxrig.core.cycle.Cycle;
+import io.fluxrig.core.power.PowerMeter;
 import io.fluxrig.core.protection.TripReport;
 import io.fluxrig.core.run.LiveRun;
 import io.fluxrig.core.run.RunOptions;
@@ -69,9 +70,14 @@ public final class Sequence {
                 .open();
         try {
             Cycle cycle = new Cycle(rig, board.info());
+            Optional<PowerMeter> meter = PowerMeter.of(
+                    cycle.columns(),
+                    cycle.wiring().channels(),
+                    rig,
+                    board.info().periodS());
             List<Step> steps = readSteps(root, new StepKeys(cycle, board.info()));
             expectations = root.tables("expect").stream()
-                    .map(keys -> Expectation.read(keys, cycle.columns(), stepNames))
+                    .map(keys -> Expectation.read(keys, cycle.columns(), stepNames, meter))
                     .toList();
             root.rejectUnknownKeys();
             problems.throwIfAny();

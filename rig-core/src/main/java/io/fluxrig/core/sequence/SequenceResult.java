@@ -1,5 +1,6 @@
 package io.fluxrig.core.sequence;
 
+import com.google.gson.Gson;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonObject;
 import io.fluxrig.core.result.Json;
@@ -30,11 +31,33 @@ public record SequenceResult(String name, List<Check> checks, RunResult run) {
      * @param unit its unit
      * @param wanted what would pass, in words
      * @param problem why it failed other than by its value; empty if it did not
+     * @param measured the value for people, in the unit that the expectation was written in
+     * @param caveats what limits the value's meaning
      */
-    public record Check(String name, boolean passed, double value, String unit, String wanted, String problem) {
+    public record Check(
+            String name,
+            boolean passed,
+            double value,
+            String unit,
+            String wanted,
+            String problem,
+            String measured,
+            List<String> caveats) {
+        /** An outcome that is shown in SI units, and has no caveats. */
+        public Check(String name, boolean passed, double value, String unit, String wanted, String problem) {
+            this(
+                    name,
+                    passed,
+                    value,
+                    unit,
+                    wanted,
+                    problem,
+                    Double.isNaN(value) ? "" : new ShownUnit(unit, 1).show(value),
+                    List.of());
+        }
+
         /** What was found and what was wanted. */
         public String detail() {
-            String measured = Double.isNaN(value) ? "" : Expectation.show(value, unit);
             return Stream.of(measured, problem, wanted.isEmpty() ? "" : "expected " + wanted)
                     .filter(part -> !part.isEmpty())
                     .collect(Collectors.joining("; "));
@@ -59,6 +82,7 @@ public record SequenceResult(String name, List<Check> checks, RunResult run) {
             one.addProperty("value", Json.number(check.value()));
             one.addProperty("unit", check.unit());
             one.addProperty("detail", check.detail());
+            one.add("caveats", new Gson().toJsonTree(check.caveats()));
             list.add(one);
         }
         json.add("checks", list);
@@ -91,6 +115,9 @@ public record SequenceResult(String name, List<Check> checks, RunResult run) {
                     xml.writeAttribute("message", printable(check.detail()));
                 }
                 xml.writeCharacters(printable(check.detail()));
+                for (String caveat : check.caveats()) {
+                    xml.writeCharacters("\n" + caveat);
+                }
                 xml.writeEndElement();
                 xml.writeEndElement();
             }

@@ -40,6 +40,7 @@ public final class Section {
     private final Map<String, Object> resolved = new LinkedHashMap<>();
     private final List<Section> children = new ArrayList<>();
     private final Map<String, Object> replacements = new HashMap<>();
+    private final Map<String, Dimension> dimensions = new HashMap<>();
     private boolean skipped;
     private boolean recorded;
 
@@ -162,11 +163,35 @@ public final class Section {
     /** An optional number. A NaN default stands for "not given". */
     public double number(String key, Dimension dimension, Range range, double otherwise) {
         Object value = raw(key);
+        dimensions.put(key, dimension);
         double number = value == null ? otherwise : toNumber(key, value, dimension, range);
         return Double.isNaN(number) ? number : keep(key, number);
     }
 
+    /** The unit that a number, or a list's first, was written in, such as {@code rpm}; empty for a plain one. */
+    public String writtenUnit(String key) {
+        Object value = raw(key) instanceof TomlArray list && !list.isEmpty() ? list.get(0) : raw(key);
+        return value instanceof String text ? text.strip().replaceFirst("^[-+.\\d]+([eE][-+]?\\d+)?\\s*", "") : "";
+    }
+
+    /** The SI unit of a number that was read, by its dotted key below this table; of a profile, that of its values. */
+    public String unit(String dottedKey) {
+        String[] parts = dottedKey.split("\\.", 2);
+        return parts.length == 2 && resolved.get(parts[0]) instanceof Section child
+                ? child.unit(parts[1])
+                : dimensions.getOrDefault(dottedKey, Dimension.NONE).symbol();
+    }
+
+    /** What a key was read as, by its dotted key below this table; empty if it was not read. */
+    public Optional<Object> value(String dottedKey) {
+        String[] parts = dottedKey.split("\\.", 2);
+        return parts.length == 2 && resolved.get(parts[0]) instanceof Section child
+                ? child.value(parts[1])
+                : Optional.ofNullable(resolved.get(dottedKey));
+    }
+
     private double toNumber(String key, Object value, Dimension dimension, Range range) {
+        dimensions.put(key, dimension);
         try {
             double number = value instanceof Number plain ? plain.doubleValue() : dimension.parse(show(value));
             if (!Double.isFinite(number)) {

@@ -106,6 +106,26 @@ class SequenceTest {
     }
 
     @Test
+    void threePhaseFiguresAreJudgedWithTheirCaveatsAndAnswersKeepTheirUnit() throws IOException {
+        List<SequenceResult.Check> checks = run(open("""
+                rig = "four-pole"
+                step = [{ do = "load", to = 3.8 }, { do = "start" }, { do = "wait", name = "on", time = "1s" }]
+                expect = [
+                  { measure = "voltage_rms", during = "on", from = 0.6, near = 220, within = 0.22 },
+                  { measure = "shaft_power", during = "on", from = 0.6, near = "0.553kW", within = "11W" },
+                  { measure = "mean", signal = "speed", during = "on", from = 0.6, min = "1500rpm" },
+                  { measure = "efficiency", during = "on", to = "5ms", min = 0 },
+                ]
+                """, null)).checks();
+        assertThat(checks).extracting(SequenceResult.Check::passed).containsExactly(true, true, true, false, false);
+        assertThat(checks.get(2).detail()).endsWith("kW; expected 0.542 kW to 0.564 kW");
+        assertThat(checks.get(2).caveats()).anyMatch(caveat -> caveat.contains("model's estimate"));
+        assertThat(checks.get(3).detail()).matches("13\\d\\d[.\\d]* rpm; expected at least 1500 rpm");
+        assertThat(checks.get(3).value()).isBetween(140.0, 150.0);
+        assertThat(checks.get(4).caveats()).anyMatch(caveat -> caveat.contains("valid torque"));
+    }
+
+    @Test
     void anEstimateCountsOnlyWhileItAndItsOwnFlagAreValid() throws IOException {
         // Without a load there is no slip, so the flux is known but the rotor's time constant is not.
         SequenceResult result = run(open(
