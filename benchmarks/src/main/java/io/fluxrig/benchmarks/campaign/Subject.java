@@ -30,7 +30,8 @@ record Subject(String name, String file, Supply supply, double ratedCurrent, dou
             new Subject("two-pole-inverter", Supply.ANALOG, 2.8, 2, 314),
             new Subject("arduino-mega", Supply.ANALOG, 2.8, 2, 314),
             new Subject("modbus", "two-pole-inverter", Supply.MODBUS, 2.8, 2, 314),
-            new Subject("pmsm", Supply.BRIDGE, 1.3, 0.05, 125));
+            new Subject("pmsm", Supply.BRIDGE, 1.3, 0.05, 125),
+            new Subject("vector-control", Supply.BRIDGE, 5, 7.3, 314));
 
     /** What the rig commands besides the run line. */
     enum Supply {

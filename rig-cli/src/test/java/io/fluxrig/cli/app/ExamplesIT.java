@@ -109,7 +109,8 @@ class ExamplesIT {
         assertThat(last(result, "torque")).isCloseTo(3, within(0.2));
         assertThat(result.get("loop_allocated_bytes").getAsLong()).isZero();
         rig("replay run");
-        assertThat(RigProcess.run(folder, 2, "check", "slip.toml").err()).contains("has no controller");
+        assertThat(RigProcess.run(folder, 2, "check", "slip.toml").err())
+                .contains("controller.type", "slip_compensation", "foc");
     }
 
     @Test

@@ -37,6 +37,8 @@ final class CurrentLoop {
         integralD = winding.resistance() * id;
         integralQ = winding.resistance() * iq;
         shortfall = 0;
+        voltageD = 0;
+        voltageQ = 0;
     }
 
     /** Finds the voltage for a frame that turns at {@code omega} with a magnet of this flux on its d axis. */
@@ -58,6 +60,11 @@ final class CurrentLoop {
         integralQ += integralGain * (wantedQ - iq - shortfall / gainQ);
     }
 
+    /** The size of the last voltage. */
+    double voltage() {
+        return Math.sqrt(voltageD * voltageD + voltageQ * voltageQ);
+    }
+
     /** By how many volts the limit cut the last q voltage, with its sign. */
     double shortfall() {
         return shortfall;
@@ -66,8 +73,13 @@ final class CurrentLoop {
     /** Writes the three phase voltages, turned to where the frame will be while they act. */
     void write(double angle, double omega, double[] phases) {
         Trig.cosSin(angle + omega * delay, turn);
-        double alpha = turn[0] * voltageD - turn[1] * voltageQ;
-        double beta = turn[1] * voltageD + turn[0] * voltageQ;
+        write(turn[0], turn[1], 1, phases);
+    }
+
+    /** The same for a frame that will have this cosine and sine, with the voltages multiplied by {@code scale}. */
+    void write(double cos, double sin, double scale, double[] phases) {
+        double alpha = scale * (cos * voltageD - sin * voltageQ);
+        double beta = scale * (sin * voltageD + cos * voltageQ);
         phases[0] = alpha;
         phases[1] = -alpha / 2 + HALF_ROOT_THREE * beta;
         phases[2] = -alpha / 2 - HALF_ROOT_THREE * beta;
