@@ -34,7 +34,7 @@ final class Decimator implements Capture {
     private final double[] taps;
     private final RawFrame sample;
 
-    /** An angle wraps, so it is picked and not filtered. */
+    /** An angle or an encoder's count wraps, so it is picked and not filtered. */
     private final boolean[] picked;
 
     /** The sums of the outputs whose windows are open, each at its number modulo {@link #OPEN}. */
@@ -58,7 +58,7 @@ final class Decimator implements Capture {
         sums = new double[OPEN][signals.size()];
         picked = new boolean[signals.size()];
         for (int k = 0; k < picked.length; k++) {
-            picked[k] = signals.get(k).name().matches(".*angle\\d*")
+            picked[k] = signals.get(k).name().matches(".*angle\\d*|counts|index_latch")
                     || signals.get(k).unit().equals("rad");
         }
         taps = new double[REACH * factor + 1];

@@ -8,13 +8,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Turns a raw frame into SI signals. It gives each twice: as measured, for limits and the record, and aligned, for the
  * estimator. Aligned currents and voltages all look as if they had passed {@link #commonFilter} and been sampled at one
  * instant, and a clipped value is missing. A wild sample of {@code speed} is replaced in both by the
- * last good one. {@link #convert} does not allocate.
+ * last good one. An {@link Encoder} adds its own signals after the others. {@link #convert} does not allocate.
  */
 public final class Acquisition {
     /** Clipping is reported as one bit per channel. */
@@ -30,6 +31,8 @@ public final class Acquisition {
     private final double[] aligned;
     private final AnalogFilter commonFilter;
     private final boolean equalises;
+    private final @Nullable EncoderReader encoder;
+    private final int encoderChannel;
 
     /**
      * Sets up the conversion.
@@ -58,6 +61,18 @@ public final class Acquisition {
             sources[k] = sum.keySet().stream().mapToInt(names::indexOf).toArray();
             weights[k] = sum.values().stream().mapToDouble(w -> w).toArray();
         }
+        encoderChannel = IntStream.range(0, channels.size())
+                .filter(k -> channels.get(k).encoder() != null)
+                .findFirst()
+                .orElse(-1);
+        if (encoderChannel < 0) {
+            encoder = null;
+        } else {
+            Encoder counted =
+                    Objects.requireNonNull(channels.get(encoderChannel).encoder());
+            encoder = new EncoderReader(channels.get(encoderChannel), counted, period);
+            signals.addAll(counted.signals());
+        }
         measured = new double[signals.size()];
         aligned = new double[signals.size()];
 
@@ -85,7 +100,7 @@ public final class Acquisition {
         return ThreePhase.includes(channel.signal().name());
     }
 
-    /** The channels' signals in their order, then the derived ones. */
+    /** The channels' signals in their order, then the derived ones, then an encoder's. */
     public List<Signal> signals() {
         return List.copyOf(signals);
     }
@@ -109,6 +124,9 @@ public final class Acquisition {
     public int convert(double[] raw, double omega) {
         int clipped = 0;
         for (int k = 0; k < channels.length; k++) {
+            if (k == encoderChannel) {
+                continue;
+            }
             Channel channel = channels[k];
             double count = raw[channel.input()];
             double value = channel.gain() * (count - channel.offset());
@@ -125,6 +143,14 @@ public final class Acquisition {
             }
             Equaliser equaliser = equalisers[k];
             aligned[k] = equaliser == null ? value : equaliser.apply(value, omega);
+        }
+        if (encoder != null) {
+            encoder.step(raw);
+            measured[encoderChannel] = encoder.speed();
+            aligned[encoderChannel] = measured[encoderChannel];
+            int first = channels.length + sources.length;
+            encoder.write(measured, first);
+            System.arraycopy(measured, first, aligned, first, measured.length - first);
         }
         for (int k = 0; k < sources.length; k++) {
             measured[channels.length + k] = sum(k, measured);
@@ -151,8 +177,21 @@ public final class Acquisition {
         return aligned[signal];
     }
 
-    /** Forgets earlier samples, after a break in time. */
+    /** True while an encoder's speed is withheld because its index contradicts its counts per turn. */
+    public boolean distrustsEncoder() {
+        return encoder != null && encoder.distrusted();
+    }
+
+    /** Forgets earlier samples, after a break in time of unknown length. */
     public void restart() {
+        restart(Integer.MAX_VALUE);
+    }
+
+    /** The same after this many lost samples, which an encoder's position may outlast. */
+    public void restart(long lost) {
+        if (encoder != null) {
+            encoder.skip(lost > 0 ? lost : Integer.MAX_VALUE);
+        }
         for (SpikeFilter filter : spikes) {
             if (filter != null) {
                 filter.restart();

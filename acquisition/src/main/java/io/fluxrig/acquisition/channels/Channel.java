@@ -1,6 +1,7 @@
 package io.fluxrig.acquisition.channels;
 
 import io.fluxrig.acquisition.signals.Signal;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One sensor on one input of a board. Its value is {@code gain·(count − offset)}.
@@ -13,6 +14,7 @@ import io.fluxrig.acquisition.signals.Signal;
  * @param clipHigh counts at or above this are clipped
  * @param skew how long after the tick the input is sampled, s
  * @param filter its anti-alias filter
+ * @param encoder null unless the input counts an encoder's edges. The gain is then rad per count, and the value a speed
  */
 public record Channel(
         Signal signal,
@@ -22,4 +24,18 @@ public record Channel(
         double clipLow,
         double clipHigh,
         double skew,
-        AnalogFilter filter) {}
+        AnalogFilter filter,
+        @Nullable Encoder encoder) {
+    /** An analog sensor. */
+    public Channel(
+            Signal signal,
+            int input,
+            double gain,
+            double offset,
+            double clipLow,
+            double clipHigh,
+            double skew,
+            AnalogFilter filter) {
+        this(signal, input, gain, offset, clipLow, clipHigh, skew, filter, null);
+    }
+}

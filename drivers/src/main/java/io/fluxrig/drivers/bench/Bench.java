@@ -21,12 +21,17 @@ import org.jspecify.annotations.Nullable;
 public final class Bench {
     private final BenchSpec spec;
     private final BenchSpec.Sensor[] sensors;
+
+    /** The inputs that are not counters. */
+    private final int[] analog;
+
     private final BoardInfo.Dac[] dacs;
     private final BenchSpec.DacError[] dacErrors;
     private final SensorFault[] faults;
     private final double[] shares;
     private final Plant plant;
     private final Circuit circuit;
+    private final @Nullable ShaftEncoder encoder;
     private final BoardInfo info;
     private final SplittableRandom random;
     private final OutputFrame written;
@@ -43,6 +48,9 @@ public final class Bench {
     public Bench(BenchSpec spec) {
         this.spec = spec;
         sensors = spec.sensors().toArray(BenchSpec.Sensor[]::new);
+        analog = IntStream.range(0, sensors.length)
+                .filter(k -> !sensors[k].counts())
+                .toArray();
         dacs = spec.converters().dacs().toArray(BoardInfo.Dac[]::new);
         dacErrors = spec.converters().dacErrors().toArray(BenchSpec.DacError[]::new);
         faults = new SensorFault[sensors.length];
@@ -52,7 +60,7 @@ public final class Bench {
         plant = spec.plant().get();
         circuit = new Circuit(plant, spec.sensors(), dacs.length, -spec.leadInS());
         random = new SplittableRandom(spec.seed());
-        scanTime = spec.converters().skewS() * Math.max(0, sensors.length - 1);
+        scanTime = spec.converters().skewS() * Math.max(0, analog.length - 1);
         highestCount = (1 << spec.converters().adcBits()) - 1;
         List<Signal> truths = plant.truths();
         vectorParts = IntStream.range(0, truths.size())
@@ -70,6 +78,11 @@ public final class Bench {
         latched.set(written);
         apply(written);
         circuit.advanceTo(0);
+        encoder = ShaftEncoder.among(spec.sensors(), this::shaftAngle);
+    }
+
+    private double shaftAngle() {
+        return plant.initialShaftAngle() + circuit.turned();
     }
 
     /** The names that a sensor can be put on. */
@@ -86,8 +99,14 @@ public final class Bench {
         }
         IntStream.range(0, dacs.length).forEach(k -> truths.add(new Signal("true_dac" + k, "V")));
         List<BoardInfo.Input> inputs = IntStream.range(0, sensors.length)
-                .mapToObj(k -> new BoardInfo.Input(
-                        "adc" + k, 0, highestCount, k * spec.converters().skewS()))
+                .mapToObj(k -> sensors[k].counts()
+                        ? BoardInfo.Input.counter(sensors[k].signal(), sensors[k].counterBits(), 0)
+                        : new BoardInfo.Input(
+                                "adc" + k,
+                                0,
+                                highestCount,
+                                Arrays.binarySearch(analog, k)
+                                        * spec.converters().skewS()))
                 .toList();
         double delay = scanTime + (spec.converters().latched() ? spec.periodS() : 0);
         return new BoardInfo(
@@ -152,10 +171,17 @@ public final class Bench {
         }
         advanceTo(tick);
         plant.truth(circuit.state, frame.truth);
-        for (int k = 0; k < sensors.length; k++) {
+        // Counters are read at the tick, and take no turn at the multiplexer.
+        for (int k = 0; encoder != null && k < sensors.length; k++) {
+            if (sensors[k].counts()) {
+                frame.values[k] = encoder.read(k, shaftAngle(), shares[k], faults[k] == SensorFault.NONE);
+            }
+        }
+        for (int turn = 0; turn < analog.length; turn++) {
+            int k = analog[turn];
             BenchSpec.Sensor sensor = sensors[k];
-            advanceTo(tick + k * spec.converters().skewS());
-            if (k == 0 || (scanTime > 0 && sensor.cells().isEmpty())) {
+            advanceTo(tick + turn * spec.converters().skewS());
+            if (turn == 0 || (scanTime > 0 && sensor.cells().isEmpty())) {
                 circuit.settle();
             }
             double signal = faults[k] == SensorFault.DEAD ? 0 : shares[k] * circuit.sense(k);

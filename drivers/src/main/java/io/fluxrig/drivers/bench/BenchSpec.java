@@ -34,13 +34,41 @@ public record BenchSpec(
      * @param noise its standard deviation in SI units
      * @param cells its anti-alias filter
      * @param drift how its zero moves
+     * @param counterBits the width of an encoder's counter; 0 for an analog sensor
      */
-    public record Sensor(String signal, double gain, double offset, double noise, List<Cell> cells, Drift drift) {
+    public record Sensor(
+            String signal, double gain, double offset, double noise, List<Cell> cells, Drift drift, int counterBits) {
+        /** The signal of an incremental encoder's counter. */
+        public static final String ENCODER = "encoder";
+
+        /** The signal of the count that the encoder's last index pulse latched. */
+        public static final String INDEX = "index";
+
         public Sensor {
             cells = List.copyOf(cells);
         }
 
-        /** The same with a zero that stays. */
+        /** An analog sensor. */
+        public Sensor(String signal, double gain, double offset, double noise, List<Cell> cells, Drift drift) {
+            this(signal, gain, offset, noise, cells, drift, 0);
+        }
+
+        /** An encoder's counter, which starts at {@code firstCount}. Negative counts per turn run backwards. */
+        public static Sensor encoder(int countsPerTurn, int bits, double firstCount) {
+            return new Sensor(ENCODER, 2 * Math.PI / countsPerTurn, firstCount, 0, List.of(), Drift.NONE, bits);
+        }
+
+        /** The latch of an index that passes at this angle of the shaft, in rad. */
+        public static Sensor index(double angle, int bits) {
+            return new Sensor(INDEX, 1, angle, 0, List.of(), Drift.NONE, bits);
+        }
+
+        /** True for an encoder's counter or latch. */
+        public boolean counts() {
+            return counterBits > 0;
+        }
+
+        /** An analog sensor with a zero that stays. */
         public Sensor(String signal, double gain, double offset, double noise, List<Cell> cells) {
             this(signal, gain, offset, noise, cells, Drift.NONE);
         }

@@ -50,6 +50,11 @@ public final class BrakedPlant implements Plant {
     }
 
     @Override
+    public double initialShaftAngle() {
+        return plant.initialShaftAngle();
+    }
+
+    @Override
     public double longestStep() {
         return plant.longestStep();
     }

@@ -18,6 +18,11 @@ final class Circuit {
     private final int[] firstCell;
     private final int firstCapacitor;
 
+    /** Where the shaft's angle stands in the state, and its speed among the signals; −1 unless an encoder needs them. */
+    private final int shaftAngle;
+
+    private final int shaftSpeed;
+
     /** 1/(R·C1), zero for a plain RC, and 1/(R·C2) of each cell. */
     private final double[] rates;
 
@@ -36,7 +41,7 @@ final class Circuit {
         firstDac = names.size() - dacs;
         signals = new double[names.size()];
         source = sensors.stream()
-                .mapToInt(sensor -> names.indexOf(sensor.signal()))
+                .mapToInt(sensor -> names.indexOf(sensor.counts() ? "speed" : sensor.signal()))
                 .toArray();
         stimuli = new Stimulus[sensors.size()];
         firstCell = new int[sensors.size() + 1];
@@ -53,7 +58,10 @@ final class Circuit {
                 .toArray();
         double[] initial = plant.initialState();
         firstCapacitor = initial.length;
-        state = Arrays.copyOf(initial, firstCapacitor + rates.length);
+        boolean encoded = sensors.stream().anyMatch(BenchSpec.Sensor::counts);
+        shaftAngle = encoded ? firstCapacitor + rates.length : -1;
+        shaftSpeed = encoded ? names.indexOf("speed") : -1;
+        state = Arrays.copyOf(initial, firstCapacitor + rates.length + (encoded ? 1 : 0));
         slope = new double[state.length];
         sum = new double[state.length];
         trial = new double[state.length];
@@ -92,6 +100,11 @@ final class Circuit {
     double sense(int sensor) {
         int end = firstCell[sensor + 1];
         return end == firstCell[sensor] ? input(sensor, time) : state[firstCapacitor + 2 * end - 1];
+    }
+
+    /** How far the shaft has turned, rad. It is followed only on a bench with an encoder. */
+    double turned() {
+        return state[shaftAngle];
     }
 
     void stimulate(int sensor, @Nullable Stimulus stimulus) {
@@ -139,6 +152,9 @@ final class Circuit {
 
     private void derive(double at, double[] x) {
         plant.evaluate(at, x, slope, signals);
+        if (shaftAngle >= 0) {
+            slope[shaftAngle] = signals[shaftSpeed];
+        }
         for (int sensor = 0; sensor < source.length; sensor++) {
             double in = input(sensor, at);
             for (int cell = firstCell[sensor]; cell < firstCell[sensor + 1]; cell++) {

@@ -18,6 +18,11 @@ public interface Plant {
     /** The state at the start. The bench keeps and integrates it, as the first elements of the arrays below. */
     double[] initialState();
 
+    /** The shaft's angle at the start, rad: from where the magnet points along phase a, if there is one. */
+    default double initialShaftAngle() {
+        return 0;
+    }
+
     /** The longest step that integrates it accurately, s. */
     double longestStep();
 

@@ -62,6 +62,11 @@ public final class PmsmPlant implements Plant {
     }
 
     @Override
+    public double initialShaftAngle() {
+        return initialAngle / machine.polePairs();
+    }
+
+    @Override
     public double longestStep() {
         return Math.min(STEP, 0.05 * Math.min(machine.ld(), machine.lq()) / machine.rs());
     }

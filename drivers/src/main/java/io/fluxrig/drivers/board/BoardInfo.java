@@ -71,8 +71,8 @@ public record BoardInfo(
 
         /**
          * A counter that wraps around, and so never clips. A frame holds its count as it was read, signed or not, or NaN
-         * if it was not read. The count that a counter latched at the last index pulse is another such input, which is
-         * NaN until the first pulse.
+         * if it was not read, or infinity if the counter knows that it has missed edges. The count that it latched at the
+         * last index pulse is another such input, which is NaN until the first pulse.
          *
          * @param bits its width, from 2 to 32
          */

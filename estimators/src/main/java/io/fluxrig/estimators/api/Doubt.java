@@ -20,7 +20,8 @@ public enum Doubt {
     PHASE_ORDER("the currents and the voltages turn opposite ways: are two phases swapped, or is a sensor reversed?"),
     REVERSED_POLARITY(
             "the current leads the voltage: are all currents or all voltages reversed, or a phase out of step?"),
-    MISNAMED_INPUTS("alpha and beta are read as phases, or phases as alpha and beta");
+    MISNAMED_INPUTS("alpha and beta are read as phases, or phases as alpha and beta"),
+    ENCODER("the encoder is contradicted; check its counts_per_turn and polarity, its cable and its coupling");
 
     private final String reason;
 

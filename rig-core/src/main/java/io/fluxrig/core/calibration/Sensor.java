@@ -29,10 +29,14 @@ import org.jspecify.annotations.Nullable;
  * @param converter its ADC; null for a capture
  */
 record Sensor(String source, Channel channel, double gain, double offset, BoardInfo.@Nullable Input converter) {
-    /** Every sensor of a rig that these samples have. */
+    /** Every analog sensor of a rig that these samples have. */
     static List<Sensor> all(Rig rig, BoardInfo board) {
         List<Sensor> sensors = new ArrayList<>();
         for (Channel channel : Wiring.sensors(rig, board)) {
+            if (rig.channels().stream()
+                    .anyMatch(c -> c.encoder() != null && c.signal().equals(channel.signal()))) {
+                continue;
+            }
             BoardInfo.Input input = board.inputs().get(channel.input());
             Optional<ChannelSetting> onBoard = rig.channels().stream()
                     .filter(c -> c.signal().equals(channel.signal()) && c.input() >= 0)

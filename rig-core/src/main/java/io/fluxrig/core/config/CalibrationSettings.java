@@ -64,7 +64,8 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
     /** The rig file's channels with the wiring's map and each input's results in place of their own values. */
     List<ChannelSetting> apply(List<ChannelSetting> nominal, Problems problems) {
         return nominal.stream()
-                .map(channel -> channel.input() < 0 ? channel : apply(channel, nominal, problems))
+                .map(channel ->
+                        channel.input() < 0 || channel.encoder() != null ? channel : apply(channel, nominal, problems))
                 .toList();
     }
 
@@ -75,6 +76,7 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
                 .orElse(new Calibration.Route(Calibration.input(channel.input()), channel.gain() < 0 ? -1 : 1));
         ChannelSetting carrier = Stream.concat(Stream.of(channel), all.stream())
                 .filter(other -> Calibration.input(other.input()).equals(route.source())
+                        && other.encoder() == null
                         && other.signal().unit().equals(signal.unit()))
                 .findFirst()
                 .orElse(null);
@@ -150,6 +152,7 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
         values.sensors().forEach((source, sensor) -> {
             Optional<ChannelSetting> channel = channels.stream()
                     .filter(c -> Calibration.input(c.input()).equals(source)
+                            && c.encoder() == null
                             && c.signal().unit().equals(sensor.unit()))
                     .findFirst();
             boolean inUse = Calibration.isInput(source)
@@ -179,7 +182,7 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
         for (ChannelSetting channel : channels) {
             String name = channel.signal().name();
             SensorCalibration known = values.sensor(Calibration.input(channel.input()), channel.signal());
-            if (channel.input() < 0) {
+            if (channel.input() < 0 || channel.encoder() != null) {
                 continue;
             } else if (known.gain() == null) {
                 add.accept("the gain is not calibrated (rig calibrate gain)", name);

@@ -1,6 +1,7 @@
 package io.fluxrig.core.config;
 
 import io.fluxrig.acquisition.channels.AnalogFilter;
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Signal;
@@ -8,6 +9,7 @@ import io.fluxrig.core.toml.Place;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One table of {@code [channels]}.
@@ -19,9 +21,31 @@ import java.util.Map;
  * @param skew seconds from the tick to its sample; NaN to take the board's word
  * @param filter its anti-alias filter
  * @param place where it stands in the rig file
+ * @param encoder null for an analog sensor
  */
 public record ChannelSetting(
-        Signal signal, int input, double gain, double offset, double skew, AnalogFilter filter, Place place) {
+        Signal signal,
+        int input,
+        double gain,
+        double offset,
+        double skew,
+        AnalogFilter filter,
+        Place place,
+        @Nullable Encoder encoder) {
+
+    /** An analog sensor. */
+    public ChannelSetting(
+            Signal signal, int input, double gain, double offset, double skew, AnalogFilter filter, Place place) {
+        this(signal, input, gain, offset, skew, filter, place, null);
+    }
+
+    static double polarity(Section keys) {
+        return keys.number("polarity", Dimension.NONE, new Range(v -> Math.abs(v) == 1, "1 or -1"), 1);
+    }
+
+    static double skew(Section keys) {
+        return keys.number("skew", Dimension.TIME, Range.between(-0.1, 0.1), Double.NaN);
+    }
 
     static ChannelSetting read(Section channels, String name, Map<String, String> units, AnalogFilter common) {
         Section keys = channels.table(name);
@@ -30,14 +54,17 @@ public record ChannelSetting(
                         "t|sample|valid|doubt|gap|clipped|trip|running|digital|resets|(raw|true|measured)_.*")) {
             channels.error(name, "choose a name of small letters, digits and _ that Fluxrig does not use itself");
         }
+        if (keys.has(EncoderKeys.COUNTS_PER_TURN)) {
+            keys.error(EncoderKeys.COUNTS_PER_TURN, "only the channel called speed can be an encoder");
+        }
         boolean phase = ThreePhase.includes(name);
         String known = phase ? (name.startsWith("i") ? "A" : "V") : units.get(name);
         String unit = known == null ? keys.text("unit", "") : known;
         int input = keys.has("input") ? keys.integer("input", 0, 255) : -1;
         double gain = keys.number("gain", Dimension.ofSymbol(unit), Range.NOT_ZERO, Double.NaN);
         double offset = keys.number("offset", Dimension.NONE, Range.ANY, 0);
-        double polarity = keys.number("polarity", Dimension.NONE, new Range(v -> Math.abs(v) == 1, "1 or -1"), 1);
-        double skew = keys.number("skew", Dimension.TIME, Range.between(-0.1, 0.1), Double.NaN);
+        double polarity = polarity(keys);
+        double skew = skew(keys);
         AnalogFilter filter =
                 keys.has("anti_alias") ? FilterKeys.read(keys.table("anti_alias")) : phase ? common : AnalogFilter.NONE;
         // A gain in error is reported already; 1 keeps it from being reported again as missing.

@@ -56,6 +56,7 @@ public final class Rig {
         this.name = name;
         this.root = root;
         this.machine = machine;
+        ChannelSetting encoder = EncoderKeys.read(root);
         EstimatorFactory stated = machine.readEstimator(root);
         Estimator trial = stated.create(EstimatorFactory.Sampling.NOMINAL, NoiseSettings.DERIVED);
         noise = readNoise(root.table("estimator"), trial.noise());
@@ -68,7 +69,10 @@ public final class Rig {
         calibration = CalibrationSettings.read(root, folder);
         channels = calibration.apply(
                 keys.keys().stream()
-                        .map(key -> ChannelSetting.read(keys, key, units, common))
+                        .map(key ->
+                                encoder != null && key.equals(encoder.signal().name())
+                                        ? encoder
+                                        : ChannelSetting.read(keys, key, units, common))
                         .toList(),
                 root.problems());
         boolean noiseMeasured =

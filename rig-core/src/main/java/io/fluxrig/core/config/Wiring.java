@@ -3,6 +3,7 @@ package io.fluxrig.core.config;
 import io.fluxrig.acquisition.channels.Acquisition;
 import io.fluxrig.acquisition.channels.AnalogFilter;
 import io.fluxrig.acquisition.channels.Channel;
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Signal;
@@ -21,6 +22,8 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -103,6 +106,10 @@ public record Wiring(
         signals.addAll(estimates);
         Stream.concat(measured.stream(), inputs.stream().map(Signal::name))
                 .forEach(name -> signals.add(estimates.contains(name) ? MEASURED + name : name));
+        channels.stream()
+                .map(Channel::encoder)
+                .filter(Objects::nonNull)
+                .forEach(encoder -> encoder.signals().forEach(signal -> signals.add(signal.name())));
         board.truths().forEach(truth -> signals.add(truth.name()));
         // Replaying a capture drives nothing, so outputs that it has no DAC for are no error.
         List<OutputSetting> outputs = capture && board.dacs().isEmpty() ? List.of() : outputs(rig, board);
@@ -136,6 +143,16 @@ public record Wiring(
                 problems.error(c.place(), "needs a gain, in SI units per count");
             }
             BoardInfo.Input input = exists ? board.inputs().get(c.input()) : new BoardInfo.Input("", 0, 0, 0);
+            Encoder encoder = c.encoder();
+            if (encoder != null && exists) {
+                channels.add(EncoderKeys.onBoard(rig, c, encoder, board, problems));
+                continue;
+            } else if (input.wraps()) {
+                problems.error(
+                        c.place(),
+                        "input " + c.input()
+                                + " is an encoder's counter, so it is for channels.speed, with counts_per_turn in place of a gain");
+            }
             // A unipolar sensor rests on its rail at zero, which is no clipping. The margin allows for its offset.
             double margin = UNIPOLAR_MARGIN * ((double) input.highest() - input.lowest());
             channels.add(new Channel(
@@ -183,7 +200,10 @@ public record Wiring(
             int input = column(columns, name);
             ChannelSetting setting = settings.get(name);
             AnalogFilter common = ThreePhase.includes(name) ? rig.antiAlias() : AnalogFilter.NONE;
-            if (input >= 0) {
+            Optional<Channel> counted = setting == null ? Optional.empty() : EncoderKeys.inCapture(setting, columns);
+            if (counted.isPresent()) {
+                channels.add(counted.get());
+            } else if (input >= 0) {
                 Channel nominal = new Channel(
                         new Signal(name, unit),
                         input,

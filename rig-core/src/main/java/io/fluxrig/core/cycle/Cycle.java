@@ -63,7 +63,7 @@ public final class Cycle {
     private double resets;
     private boolean wasTripped;
     private boolean gap;
-    private boolean clipped;
+    private Doubt inputDoubt = Doubt.NONE;
     private boolean valid;
 
     /**
@@ -179,7 +179,7 @@ public final class Cycle {
     public void calibrate(RawFrame frame) {
         long skipped = frame.counter - next;
         if (skipped != 0) {
-            acquisition.restart();
+            acquisition.restart(skipped);
             estimator.restart();
         }
         next = frame.counter + 1;
@@ -200,7 +200,9 @@ public final class Cycle {
             missing |= Double.isNaN(inputs[k]);
         }
         // A clipped channel that the estimator does not use is no reason for doubt.
-        clipped = missing && clippedChannels != 0;
+        inputDoubt = missing && clippedChannels != 0
+                ? Doubt.CLIPPED
+                : missing && acquisition.distrustsEncoder() ? Doubt.ENCODER : Doubt.NONE;
         row[schema.gap] = gap ? 1 : 0;
         row[schema.clipped] = clippedChannels;
 
@@ -218,7 +220,7 @@ public final class Cycle {
     public void estimate() {
         estimator.step(inputs, estimates);
         schema.estimates.write(estimates, row);
-        Doubt doubt = clipped ? Doubt.CLIPPED : estimator.doubt();
+        Doubt doubt = inputDoubt != Doubt.NONE ? inputDoubt : estimator.doubt();
         valid = doubt == Doubt.NONE;
         row[schema.valid] = valid ? 1 : 0;
         row[schema.doubt] = doubt.ordinal();

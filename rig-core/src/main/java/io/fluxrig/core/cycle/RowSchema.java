@@ -1,5 +1,6 @@
 package io.fluxrig.core.cycle;
 
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.recording.Column.Role;
@@ -71,6 +72,11 @@ final class RowSchema {
                 estimated.stream().map(q -> new Signal(q.name(), q.unit())).toList();
         add("sample", Role.SAMPLE, Storage.FLOAT64);
         inputs = add(apartFrom(estimateSignals, measured), Role.INPUT, Storage.FLOAT32);
+        int position = Column.indexOf(columns, Encoder.POSITION);
+        if (position >= 0 && Column.indexOf(columns, Encoder.FAULT) >= 0) {
+            // A float would lose single counts within a minute.
+            columns.set(position, new Column(Encoder.POSITION, "rad", Role.INPUT, Storage.FLOAT64));
+        }
         estimates = add(estimateSignals, Role.ESTIMATE, Storage.FLOAT64);
 
         valid = add("valid", Role.STATUS, Storage.INT8);

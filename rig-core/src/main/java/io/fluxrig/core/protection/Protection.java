@@ -39,6 +39,7 @@ public final class Protection {
     private final @Nullable Terminals terminals;
     private final SpeedBackup speedBackup;
     private final UncheckedLimits uncheckedLimits;
+    private final EncoderCheck encoder;
     private final boolean deadCurrentTrips;
     private final boolean deadVoltageTrips;
     private final Limits limits;
@@ -92,6 +93,7 @@ public final class Protection {
             Arrays.stream(currents).forEach(k -> all.add(new Check(Trip.OVERLOAD, k, motor.ratedCurrent(), false)));
         }
         uncheckedLimits = new UncheckedLimits(limits, all, columns, terminals, period);
+        encoder = new EncoderCheck(limits, columns);
         deadCurrentTrips = motor.deadSensor() && anyOn(all, "i[abc]");
         deadVoltageTrips = motor.deadSensor() && anyOn(all, "u[abc]");
     }
@@ -169,6 +171,10 @@ public final class Protection {
         if (valid) {
             checkBounds(row, true);
         }
+        int miscounted = encoder.step(row, needed);
+        if (miscounted != 0) {
+            latch(Trip.ENCODER_FAULT, miscounted, encoder.counts(row));
+        }
         invalid = needed && !valid ? invalid + 1 : 0;
         if (invalid * period > limits.invalidEstimate()) {
             if (limits.motor().openPhase() && terminals != null && terminals.currentLoss.suspects()) {
@@ -238,6 +244,7 @@ public final class Protection {
             case SENSOR_CLIPPING -> channels.get(index).signal().name() + " is at the end of its range";
             case OVERLOAD -> overload.describe(columns.get(currents[index]).name(), amount);
             case UNCHECKED_LIMIT -> uncheckedLimits.describe(index, amount);
+            case ENCODER_FAULT -> EncoderCheck.describe(index, size);
             case OPEN_PHASE, DEAD_SENSOR -> describeLoss(cause, index, size);
             default -> {
                 Column column = columns.get(checks[index].column());

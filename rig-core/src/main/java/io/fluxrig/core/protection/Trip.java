@@ -31,7 +31,9 @@ public enum Trip {
     /** The DACs too often did not hold what was meant for them. */
     LATE_OUTPUTS("late outputs within a second"),
     /** The link was later than a closed current loop can bear; the value is the delay from a sample to its voltage. */
-    LINK_DELAY("s");
+    LINK_DELAY("s"),
+    /** The encoder's count was seen to be wrong. */
+    ENCODER_FAULT("");
 
     private final String unit;
 

@@ -193,7 +193,7 @@ final class UncheckedLimits {
     }
 
     private static boolean blind(Doubt doubt) {
-        return doubt == Doubt.NO_MEASUREMENT || doubt == Doubt.CLIPPED;
+        return doubt == Doubt.NO_MEASUREMENT || doubt == Doubt.CLIPPED || doubt == Doubt.ENCODER;
     }
 
     /** The reasons of a sound machine. Any other, however new, is a fault. */

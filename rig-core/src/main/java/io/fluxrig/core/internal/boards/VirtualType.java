@@ -27,6 +27,8 @@ public final class VirtualType implements BoardType {
     /** The default time constant of the sensors' drift, s. */
     private static final double WARM_UP_SECONDS = 60;
 
+    private static final List<String> COUNTED = List.of(BenchSpec.Sensor.ENCODER, BenchSpec.Sensor.INDEX);
+
     @Override
     public String name() {
         return "virtual";
@@ -50,7 +52,7 @@ public final class VirtualType implements BoardType {
         double leadIn = bench.number("lead_in", Dimension.TIME, Range.between(0, 600), 0);
         Supplier<Plant> plant = context.machine().readPlant(bench);
         List<BenchSpec.Sensor> sensors = readSensors(bench, plant.get(), dacs.size(), seed).stream()
-                .map(sensor -> errors.of(sensor, converters.adcBits()))
+                .map(sensor -> sensor.counts() ? sensor : errors.of(sensor, converters.adcBits()))
                 .toList();
         if (converters.skewS() * sensors.size() > context.period()) {
             board.error("skew", sensors.size() + " inputs this far apart do not fit in one period");
@@ -94,8 +96,16 @@ public final class VirtualType implements BoardType {
         SplittableRandom parts = new SplittableRandom(~seed);
         DoubleUnaryOperator scatter = value -> value * (1 + tolerance * parts.nextDouble(-1, 1));
         List<BenchSpec.Sensor> sensors = new ArrayList<>();
+        List<String> signals = new ArrayList<>(Bench.signals(plant, dacs));
+        if (signals.contains("speed")) {
+            signals.addAll(COUNTED);
+        }
         for (Section keys : bench.tables("sensors")) {
-            String signal = keys.choice("signal", Bench.signals(plant, dacs));
+            String signal = keys.choice("signal", signals);
+            if (COUNTED.contains(signal)) {
+                sensors.add(readCounter(keys, signal, sensors));
+                continue;
+            }
             Dimension dimension = plant.sensed().stream()
                     .filter(sensed -> sensed.name().equals(signal))
                     .map(sensed -> Dimension.ofSymbol(sensed.unit()))
@@ -117,6 +127,24 @@ public final class VirtualType implements BoardType {
             bench.error("sensors", "a virtual bench needs a list of sensors, one per ADC input");
         }
         return sensors;
+    }
+
+    private static BenchSpec.Sensor readCounter(Section keys, String signal, List<BenchSpec.Sensor> before) {
+        List<BenchSpec.Sensor> counters =
+                before.stream().filter(BenchSpec.Sensor::counts).toList();
+        if (counters.size() != COUNTED.indexOf(signal)) {
+            keys.error("signal", "a bench has at most one encoder, and after it at most one index");
+        }
+        if (signal.equals(BenchSpec.Sensor.INDEX)) {
+            return BenchSpec.Sensor.index(
+                    keys.number("angle", Dimension.ANGLE, Range.ANY, 0),
+                    counters.isEmpty() ? Integer.SIZE : counters.get(0).counterBits());
+        }
+        double polarity = keys.number("polarity", Dimension.NONE, new Range(v -> Math.abs(v) == 1, "1 or -1"), 1);
+        return BenchSpec.Sensor.encoder(
+                keys.integer("counts_per_turn", 16, 1 << 30) * (polarity < 0 ? -1 : 1),
+                keys.integer("counter_bits", 2, Integer.SIZE, Integer.SIZE),
+                keys.number("offset", Dimension.NONE, Range.ANY, 0));
     }
 
     private static BenchSpec.Cell readCell(Section keys) {
