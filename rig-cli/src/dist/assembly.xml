@@ -18,6 +18,10 @@
         <include>LICENSE</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>python/*.*</include>
+        <include>python/LICENSE</include>
+        <include>python/examples/*.py</include>
+        <include>python/fluxrig/*.*</include>
         <include>rig-configs/**</include>
         <include>drivers/firmware/**</include>
       </includes>

@@ -40,6 +40,7 @@ public final class Suite {
         parts.put("rate", LoopParts::rate);
         parts.put("dacs", DacPart::measure);
         parts.put("replay", ReplayPart::measure);
+        parts.put("python", PythonPart::measure);
         parts.put("scope", ScopePart::effect);
         parts.put("scope-hour", ScopePart::opening);
         parts.put("soak", LoopParts::soak);
