@@ -11,16 +11,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Iterable, Iterator, Mapping, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._errors import BadInput, RunWarning
 from ._folder import Manifest, QueueFile, queue_files, read_manifest
 from ._queue import Batch, batches
+from ._table import Column, Table
 
 if TYPE_CHECKING:
     import pandas
-
-Column = NDArray[np.float64]
 
 # A time this close to a sample, in periods, is that sample's.
 _ROUNDING = 1e-6
@@ -47,18 +45,25 @@ class Run(Mapping[str, Column]):
     """False if the run was cut short or is still being recorded."""
     units: Mapping[str, str]
     events: list[Event]
+    _table: Table
     _columns: dict[str, Column]
+    """Those that have been used."""
 
     def __getitem__(self, name: str) -> Column:
+        if name not in self.units:
+            raise KeyError(f"no signal {name}; there are {', '.join(self)}")
         if name not in self._columns:
-            raise KeyError(f"no signal {name}; there are {', '.join(self._columns)}")
+            self._columns[name] = self._table.column(name)
         return self._columns[name]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.units
+
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self.units)
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self.units)
 
     def __repr__(self) -> str:
         return f"<Run {self.folder}: {len(self['t'])} rows of {', '.join(self)}>"
@@ -67,7 +72,7 @@ class Run(Mapping[str, Column]):
         """A data frame indexed by `t`, with the units in `attrs["units"]`. It needs pandas."""
         import pandas
 
-        frame = pandas.DataFrame(self._columns).set_index("t")
+        frame = pandas.DataFrame(dict(self)).set_index("t")
         frame.attrs["units"] = dict(self.units)
         return frame
 
@@ -92,7 +97,7 @@ def read(
     names = _choose(list(manifest.units), signals)
     files = queue_files(folder)
     first, last = _sample_range(files, manifest, start, stop)
-    table = _Table(folder, manifest, names, first, last, sum(file.size for file in files) // manifest.row.itemsize)
+    table = Table(folder, manifest, names, first, last, sum(file.size for file in files) // manifest.row.itemsize)
     events: list[tuple[int, str, str]] = []
     whole = False
     for batch in _batches(files, manifest):
@@ -101,7 +106,7 @@ def read(
         whole = batch.ends
 
     held = table.next_sample * manifest.period
-    samples, columns = table.finish()
+    samples = table.samples()
     if whole and len(samples) == 0:
         raise BadInput(f"{folder} has no rows in that time; it holds {held:.4f} s")
     if not whole:
@@ -120,7 +125,8 @@ def read(
         whole,
         {"t": "s", **{name: manifest.units[name] for name in names}},
         [Event(float(t), kind, detail) for t, (_, kind, detail) in zip(times, events)],
-        {"t": _seconds(samples, manifest.period), **columns},
+        table,
+        {"t": _seconds(samples, manifest.period)},
     )
 
 
@@ -170,71 +176,3 @@ def _seconds(samples: Column, period: float) -> Column:
     for part, decimals in zip(np.split(times, np.searchsorted(times, [1e3, 1e6])), (12, 9)):
         part.round(decimals, out=part)
     return times
-
-
-class _Table:
-    """Gathers the chosen columns of the rows from sample `first` to `last`, and makes the gaps plain."""
-
-    def __init__(self, folder: Path, manifest: Manifest, names: list[str], first: float, last: float, most: int):
-        self.next_sample = 0.0
-        self.absent = 0
-        self._folder = folder
-        self._counter = next(iter(manifest.units))
-        self._hides_gaps = "gap" in manifest.units and "gap" not in names
-        self._first = first
-        self._last = last
-        # The system gives memory only to the part that is filled.
-        capacity = int(max(0, min(most, last - first + 1))) if first < math.inf else 0
-        self._samples = np.empty(capacity)
-        self._columns = {name: np.empty(capacity) for name in names}
-        self._rows = 0
-        self._breaks: list[Column] = []
-
-    def add(self, rows: NDArray[np.void]) -> None:
-        if len(rows) == 0:
-            return
-        samples = rows[self._counter].astype(np.float64)
-        self._find_breaks(samples)
-        low, high = int(np.searchsorted(samples, self._first)), int(np.searchsorted(samples, self._last, "right"))
-        if low >= high:
-            return
-        rows = rows[low:high]
-        place = slice(self._rows, self._rows + len(rows))
-        self._rows += len(rows)
-        self._samples[place] = samples[low:high]
-        hidden = np.flatnonzero(rows["gap"] == 1) if self._hides_gaps else None
-        for name, column in self._columns.items():
-            stored, part = rows[name], column[place]
-            with np.errstate(invalid="ignore"):
-                part[:] = stored
-            if stored.dtype.kind == "i" and part.min() == (missing := -(1 << 8 * stored.itemsize - 1)):
-                part[part == missing] = np.nan
-            if hidden is not None:
-                part[hidden] = np.nan
-
-    def _find_breaks(self, samples: Column) -> None:
-        with np.errstate(invalid="ignore"):
-            due = np.append(self.next_sample, samples[:-1] + 1)
-            skips = samples != due
-            found, due = samples[skips], due[skips]
-            wrong = ~((found > due) & (found < 2.0**53) & (found == np.rint(found)))
-        if wrong.any():
-            raise BadInput(
-                f"{self._folder}: the recording is damaged: sample {found[wrong][0]} where {due[wrong][0]:.0f} was due"
-            )
-        self.absent += int((found - due).sum())
-        begins = np.maximum(due, self._first)
-        self._breaks.append(begins[begins <= np.minimum(found - 1, self._last)])
-        self.next_sample = float(samples[-1]) + 1
-
-    def finish(self) -> tuple[Column, dict[str, Column]]:
-        """The sample of each row, and the columns."""
-        samples = self._samples[:self._rows]
-        breaks = np.concatenate([np.empty(0), *self._breaks])
-        places = np.searchsorted(samples, breaks)
-        for name, column in self._columns.items():
-            column = column[:self._rows]
-            if len(breaks):
-                column = np.insert(column, places, 1 if name == "gap" else np.nan)
-            self._columns[name] = column
-        return np.insert(samples, places, breaks) if len(breaks) else samples, self._columns

@@ -34,13 +34,14 @@ def reading(run: Path) -> dict[str, float]:
     del first
     figures["bytes"] = statistics.median(times(lambda: read_bytes(run), 5))
     figures["all"] = statistics.median(times(lambda: fluxrig.read(run), 5))
+    figures["used"] = statistics.median(times(lambda: dict(fluxrig.read(run)), 5))
     figures["three"] = statistics.median(times(lambda: fluxrig.read(run, ["ia", "torque", "speed"]), 5))
     return figures
 
 
 def commanding(launcher: str, calls: int) -> dict[str, float]:
     command = [launcher, "run", "two-pole-inverter", "--out", "live", "--duration", "300s"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             rig = fluxrig.connect("live", timeout=60)
             rig.start()

@@ -29,11 +29,12 @@ final class PythonPart {
         }
         ToDoubleFunction<String> seconds = key -> json.get(key).getAsDouble();
         Table table = new Table("Call", "Median", "Rate, or p99", "Ratio");
-        for (String part : new String[] {"all", "three"}) {
+        for (String part : new String[] {"all", "used", "three"}) {
             double taken = seconds.applyAsDouble(part);
             table.row(
                     "`read`, " + Table.count(rows) + " rows of "
-                            + (part.equals("all") ? "all " + json.get("columns") + " columns" : "3 signals"),
+                            + (!part.equals("three") ? "all " + json.get("columns") + " columns" : "3 signals")
+                            + (part.equals("used") ? ", each then used" : ""),
                     Table.time(taken * 1e9),
                     Table.number(rows / taken / 1e6) + " million rows a second",
                     Table.number(taken / seconds.applyAsDouble("bytes")) + "× reading the files' bytes");
