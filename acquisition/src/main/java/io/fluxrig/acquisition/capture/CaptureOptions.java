@@ -19,6 +19,8 @@ import org.jspecify.annotations.Nullable;
  * @param encoding of a text file with no byte-order mark
  * @param columns where each signal comes from, by its name
  * @param joined more files of the same recording, such as one per channel
+ * @param resampleTo the period to resample uneven steps to, s
+ * @param sheet a workbook's sheet, by name or by number from 1
  */
 public record CaptureOptions(
         double period,
@@ -28,7 +30,9 @@ public record CaptureOptions(
         char decimalMark,
         @Nullable Charset encoding,
         Map<String, Mapping> columns,
-        List<Path> joined) {
+        List<Path> joined,
+        double resampleTo,
+        String sheet) {
     /** Leaves everything to the file. */
     public static final CaptureOptions NONE =
             new CaptureOptions(Double.NaN, "", "", Double.NaN, (char) 0, null, Map.of(), List.of());
@@ -39,6 +43,19 @@ public record CaptureOptions(
     public CaptureOptions {
         columns = Collections.unmodifiableMap(new LinkedHashMap<>(columns));
         joined = List.copyOf(joined);
+    }
+
+    /** Options that name no sheet and do not resample. */
+    public CaptureOptions(
+            double period,
+            String time,
+            String timeUnit,
+            double decimateTo,
+            char decimalMark,
+            @Nullable Charset encoding,
+            Map<String, Mapping> columns,
+            List<Path> joined) {
+        this(period, time, timeUnit, decimateTo, decimalMark, encoding, columns, joined, Double.NaN, "");
     }
 
     /**
@@ -80,13 +97,24 @@ public record CaptureOptions(
                 decimalMark == 0 ? other.decimalMark : decimalMark,
                 encoding == null ? other.encoding : encoding,
                 merged,
-                joined.isEmpty() ? other.joined : joined);
+                joined.isEmpty() ? other.joined : joined,
+                either(resampleTo, other.resampleTo),
+                either(sheet, other.sheet));
     }
 
     /** These options, decimating to a period in seconds unless they name their own. 0 keeps every row. */
     public CaptureOptions orDecimatingTo(double seconds) {
         return new CaptureOptions(
-                period, time, timeUnit, either(decimateTo, seconds), decimalMark, encoding, columns, joined);
+                period,
+                time,
+                timeUnit,
+                either(decimateTo, seconds),
+                decimalMark,
+                encoding,
+                columns,
+                joined,
+                resampleTo,
+                sheet);
     }
 
     private static double either(double given, double otherwise) {

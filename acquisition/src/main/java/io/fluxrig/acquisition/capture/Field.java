@@ -43,6 +43,11 @@ record Field(int source, int column, int number, String file, String path, Headi
         return names.stream().filter(name -> !name.isEmpty()).distinct().toList();
     }
 
+    /** True if a user could mean it by this name or number. */
+    boolean answersTo(String wanted) {
+        return !wanted.isEmpty() && names().stream().map(Heading::key).anyMatch(Heading.key(wanted)::equals);
+    }
+
     String stem() {
         return file.replaceFirst("\\.[^.]*$", "");
     }

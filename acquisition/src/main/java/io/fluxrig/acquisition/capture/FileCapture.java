@@ -18,7 +18,10 @@ import java.util.stream.IntStream;
 /** The rows of one file, or of several side by side, mapped and in SI. */
 final class FileCapture implements Capture {
     /** Instruments write 9.9e37 for a value out of range. */
-    private static final double OVER_RANGE = 9e37;
+    static final double OVER_RANGE = 9e37;
+
+    /** An angle that moves by more than this between two rows has wrapped, even one that turns with 8 pole pairs. */
+    private static final double WRAP_RAD = Math.PI / 8;
 
     private final List<Source> sources = new ArrayList<>();
     private final List<Track> tracks = new ArrayList<>();
@@ -39,10 +42,11 @@ final class FileCapture implements Capture {
             options.joined().forEach(other -> sources.add(Source.open(other, options)));
             List<Field> fields = Field.of(sources);
             List<List<Field>> clocks = IntStream.range(0, sources.size())
-                    .mapToObj(s -> Track.clocks(
+                    .mapToObj(s -> TimeColumns.find(
+                            sources.get(s),
                             fields.stream().filter(field -> field.source() == s).toList(),
                             options,
-                            sources.get(s).file()))
+                            warnings::add))
                     .toList();
             Consumer<String> doubts = strict
                     ? doubt -> {
@@ -61,12 +65,8 @@ final class FileCapture implements Capture {
                         + (clocks.get(0).isEmpty() ? "" : " beside the time"));
             }
             fields.stream()
-                    .filter(field -> !strict
-                            && field.heading().content() == Heading.Content.TEXT
-                            && !field.path().matches("|Comment"))
                     .filter(field -> !clocks.get(field.source()).contains(field) && !isBound(field))
-                    .forEach(field ->
-                            warnings.add(field.file() + ": column " + field.path() + " holds text, and is left out"));
+                    .forEach(field -> warnOfUnread(field, strict));
             bindings.forEach(this::warnOfUnit);
             places = new int[bindings.size()];
             empty = new long[places.length];
@@ -75,11 +75,14 @@ final class FileCapture implements Capture {
                         sources.get(s),
                         options.time().equalsIgnoreCase("none") ? List.of() : clocks.get(s),
                         place(s),
+                        wraps(s),
                         options);
                 if (Double.isNaN(track.period())) {
-                    doubts.accept(
-                            sources.get(s).file()
-                                    + ": no time column or sample rate was found; give --rate (capture.rate), or name the column with --time");
+                    doubts.accept(sources.get(s).file()
+                            + ": no time column or sample rate was found; give --rate (capture.rate), or name the column with --time"
+                            + (strict
+                                    ? warnings.stream().map(hint -> ". " + hint).collect(Collectors.joining())
+                                    : ""));
                 }
                 track.advance();
                 tracks.add(track);
@@ -90,6 +93,32 @@ final class FileCapture implements Capture {
             sources.forEach(Source::close);
             throw e;
         }
+    }
+
+    /** A replay needs no column of remarks, but one without a name may be a signal in a form that is not understood. */
+    private void warnOfUnread(Field field, boolean strict) {
+        boolean unnamed = field.path().isEmpty();
+        String column = field.file() + ": column " + (unnamed ? field.number() : field.path());
+        if (field.heading().content() == Heading.Content.TEXT) {
+            if ((unnamed || !strict) && !field.path().equals("Comment")) {
+                warnings.add(column + " holds text, and is left out");
+            }
+        } else if (field.heading().content() == Heading.Content.NOTHING
+                && !strict
+                && !field.path().matches("(?i)|Comment|X_Value|Start|Increment|.*[=:].*")) {
+            warnings.add(column + " has no value in its first rows, and is left out unless --map names it");
+        }
+    }
+
+    /** For each column to read from a source: if it is an angle, {@link #WRAP_RAD} as the column writes it; or else 0. */
+    private double[] wraps(int source) {
+        return bindings.stream()
+                .filter(binding -> binding.field().source() == source)
+                .mapToDouble(binding -> binding.signal().name().matches(".*angle\\d*")
+                                || binding.signal().unit().equals("rad")
+                        ? WRAP_RAD / Math.abs(binding.convert(1, 0))
+                        : 0)
+                .toArray();
     }
 
     private void warnOfUnit(Binding binding) {
@@ -156,7 +185,9 @@ final class FileCapture implements Capture {
                                     options.decimalMark(),
                                     options.encoding(),
                                     bare,
-                                    options.joined()))
+                                    options.joined(),
+                                    options.resampleTo(),
+                                    options.sheet()))
                     .channels();
             Arrays.setAll(
                     found, k -> Double.isInfinite(found[k]) ? columns.get(k).mean() : found[k]);

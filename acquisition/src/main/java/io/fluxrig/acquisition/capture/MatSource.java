@@ -1,58 +1,44 @@
 package io.fluxrig.acquisition.capture;
 
+import io.fluxrig.acquisition.capture.MatSignals.Series;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.matlab.MatFile;
-import io.fluxrig.acquisition.matlab.Value;
 import io.fluxrig.acquisition.table.Heading;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
-/** Finds the signals among a MAT file's variables: ControlDesk's and Simulink's structs, or plain vectors and matrices. */
+/** The signals of a MAT file that share one time base, as a source. */
 final class MatSource implements Source {
-    private static final int MOST_COLUMNS = 4096;
+    private static final int FIRST_ROWS = 1000;
+    private static final int MOST_NAMED = 8;
 
     private final Path file;
     private final MatFile mat;
     private final List<String> warnings = new ArrayList<>();
-    private final Map<String, Double> scalars = new HashMap<>();
-    private final List<Series> series = new ArrayList<>();
-    private final List<String> unread = new ArrayList<>();
-    private String layout = "";
+    private final MatSignals found;
+    private final List<Series> series;
     private int row = -1;
-
-    /** A column, or a row if the matrix is wide, and the group of signals that share its times. */
-    private record Series(Heading heading, String group, Value.Matrix matrix, int index) {
-        int length() {
-            return Math.max(matrix.rows(), matrix.columns());
-        }
-
-        double get(int sample) {
-            return matrix.rows() >= matrix.columns()
-                    ? matrix.elements().get(sample, index)
-                    : matrix.elements().get(index, sample);
-        }
-
-        boolean isTime() {
-            return Heading.namesTime(Names.shortName(heading.name()));
-        }
-    }
 
     /** Of several time bases, {@code time} names the one to read. */
     MatSource(Path file, MatFile mat, String time) {
         this.file = file;
         this.mat = mat;
-        collect("", mat.variables(), "");
-        Map<String, List<Series>> groups = series.stream()
+        found = new MatSignals(file, mat.variables());
+        Map<String, List<Series>> groups = found.series.stream()
                 .collect(Collectors.groupingBy(
                         s -> s.group() + ":" + s.length(), LinkedHashMap::new, Collectors.toList()));
-        List<Series> chosen = groups.values().stream()
+        String unread = found.unread.isEmpty()
+                ? ""
+                : "left out, since they are of a kind that is not read: " + list(found.unread)
+                        + "; save any signal among them as an array of real numbers";
+        series = groups.values().stream()
                 .max(Comparator.<List<Series>, Boolean>comparing(group ->
                                 group.stream().anyMatch(s -> s.heading().name().equals(time)))
                         .thenComparing(
@@ -60,133 +46,31 @@ final class MatSource implements Source {
                         .thenComparingLong(
                                 group -> (long) group.size() * group.get(0).length()))
                 .orElseThrow(() -> new BadInputException(file + ": holds no vector or matrix of real numbers"
-                        + (unread.isEmpty()
-                                ? ""
-                                : "; " + String.join(", ", unread)
-                                        + " is of another kind. Save a table or a timeseries as plain arrays")));
+                        + (unread.isEmpty() ? "" : "; " + unread)));
         groups.values().forEach(group -> {
-            if (group.get(0).length() != chosen.get(0).length()
-                    || !group.get(0).group().equals(chosen.get(0).group())) {
-                String names =
-                        group.stream().limit(8).map(s -> s.heading().name()).collect(Collectors.joining(", "));
+            if (!group.get(0).equals(series.get(0))) {
                 warnings.add(file + ": left out, since they have other times or another length ("
-                        + group.get(0).length() + "): " + names
+                        + group.get(0).length() + "): "
+                        + list(group.stream().map(s -> s.heading().name()).toList())
                         + (group.stream().anyMatch(Series::isTime)
                                 ? "; name their time with --time to read them instead"
                                 : ""));
             }
         });
-        series.clear();
-        series.addAll(chosen);
-    }
-
-    private void collect(String path, Value value, String unit) {
-        String prefix = path.isEmpty() ? "" : path + "/";
-        if (value instanceof Value.Matrix matrix && (long) matrix.rows() * matrix.columns() == 1) {
-            scalars.putIfAbsent(
-                    Heading.key(Names.shortName(path)), matrix.elements().get(0, 0));
-        } else if (value instanceof Value.Matrix) {
-            add(path, unit, "", value);
-        } else if (value instanceof Value.Items items) {
-            for (int k = 0; k < items.items().size(); k++) {
-                collect(path + "_" + (k + 1), items.items().get(k), "");
-            }
-        } else if (value instanceof Value.Struct struct) {
-            if (has(field(struct, "X"), "Data") && has(field(struct, "Y"), "Data")) {
-                controlDesk(prefix, struct);
-            } else if (has(field(struct, "signals"), "values")) {
-                simulink(path, struct);
-            } else {
-                // An export of ours has these two beside its signals.
-                Value units = field(struct, "units");
-                struct.fields().forEach((name, inner) -> {
-                    if (!(name.equals("events") && units instanceof Value.Struct)) {
-                        collect(prefix + name, inner, text(units, name));
-                    }
-                });
-            }
-        } else if (value instanceof Value.Other && unread.size() < 8) {
-            unread.add(path);
+        if (!unread.isEmpty()) {
+            warnings.add(file + ": " + unread);
         }
     }
 
-    private void controlDesk(String prefix, Value.Struct struct) {
-        layout = ", dSPACE ControlDesk";
-        List<Value> rasters = items(field(struct, "X"));
-        for (int k = 0; k < rasters.size(); k++) {
-            String unit = text(rasters.get(k), "Unit");
-            add(
-                    rasters.size() == 1 ? prefix + "time" : prefix + "X" + (k + 1) + "/time",
-                    unit.isEmpty() ? "s" : unit,
-                    prefix + (k + 1),
-                    field(rasters.get(k), "Data"));
-        }
-        for (Value signal : items(field(struct, "Y"))) {
-            int raster = field(signal, "XIndex") instanceof Value.Matrix index && index.rows() > 0 && rasters.size() > 1
-                    ? (int) index.elements().get(0, 0)
-                    : 1;
-            String path = text(signal, "Path");
-            add(
-                    ((path.isEmpty() ? "" : path + "/") + text(signal, "Name"))
-                            .replace("\"", "")
-                            .replaceAll("\\s+", " "),
-                    text(signal, "Unit"),
-                    prefix + raster,
-                    field(signal, "Data"));
-        }
-    }
-
-    private void simulink(String path, Value.Struct struct) {
-        layout = ", Simulink";
-        add(path + "/time", "s", "", field(struct, "time"));
-        List<Value> signals = items(field(struct, "signals"));
-        for (int k = 0; k < signals.size(); k++) {
-            String label = text(signals.get(k), "label");
-            add(
-                    label.isEmpty() ? path + (signals.size() == 1 ? "" : "_" + (k + 1)) : path + "/" + label,
-                    "",
-                    "",
-                    field(signals.get(k), "values"));
-        }
-    }
-
-    private void add(String name, String unit, String group, Value value) {
-        if (value instanceof Value.Matrix matrix) {
-            int count = Math.min(matrix.rows(), matrix.columns());
-            if (series.size() + count > MOST_COLUMNS) {
-                throw new BadInputException(
-                        file + ": " + name + " takes it over the limit of " + MOST_COLUMNS + " columns");
-            }
-            for (int k = 0; k < count; k++) {
-                series.add(new Series(
-                        new Heading(count == 1 ? name : name + "_" + (k + 1), unit, Heading.Content.NUMBERS),
-                        group,
-                        matrix,
-                        k));
-            }
-        }
-    }
-
-    private static List<Value> items(Value value) {
-        return value instanceof Value.Items list ? list.items() : List.of(value);
-    }
-
-    private static Value field(Value value, String name) {
-        return value instanceof Value.Struct struct ? struct.fields().getOrDefault(name, Value.OTHER) : Value.OTHER;
-    }
-
-    private static boolean has(Value structs, String name) {
-        return items(structs).stream().anyMatch(item -> field(item, name) instanceof Value.Matrix);
-    }
-
-    private static String text(Value value, String name) {
-        return field(value, name) instanceof Value.Text text ? text.text() : "";
+    private static String list(List<String> names) {
+        return names.stream().limit(MOST_NAMED).collect(Collectors.joining(", "))
+                + (names.size() > MOST_NAMED ? " and " + (names.size() - MOST_NAMED) + " more" : "");
     }
 
     private double scalar(String... names) {
         return Arrays.stream(names)
-                .filter(scalars::containsKey)
-                .mapToDouble(scalars::get)
+                .filter(found.scalars::containsKey)
+                .mapToDouble(found.scalars::get)
                 .findFirst()
                 .orElse(Double.NaN);
     }
@@ -198,7 +82,7 @@ final class MatSource implements Source {
 
     @Override
     public String kind() {
-        return "MAT " + mat.version() + layout;
+        return "MAT " + mat.version() + found.layout;
     }
 
     @Override
@@ -209,8 +93,8 @@ final class MatSource implements Source {
     @Override
     public double period() {
         double period = scalar("tinterval", "sampleinterval", "periods", "dt");
-        double found = Double.isNaN(period) ? 1 / scalar("samplerate", "fs") : period;
-        return found > 0 && Double.isFinite(found) ? found : Double.NaN;
+        double stated = Double.isNaN(period) ? 1 / scalar("samplerate", "fs") : period;
+        return stated > 0 && Double.isFinite(stated) ? stated : Double.NaN;
     }
 
     @Override
@@ -225,9 +109,20 @@ final class MatSource implements Source {
     }
 
     @Override
+    public double[] firstNumbers(int column) {
+        return IntStream.range(0, Math.min(FIRST_ROWS, series.get(column).length()))
+                .mapToDouble(k -> number(column, k))
+                .toArray();
+    }
+
+    @Override
     public double number(int column) {
+        return number(column, row);
+    }
+
+    private double number(int column, int sample) {
         try {
-            return series.get(column).get(row);
+            return series.get(column).get(sample);
         } catch (RuntimeException e) {
             throw MatFile.damaged(file, e);
         }

@@ -70,7 +70,7 @@ final class Names {
     }
 
     private static Optional<String> known(String name) {
-        String key = Heading.key(name);
+        String key = Heading.key(Heading.unnumbered(name));
         return SPELLINGS.entrySet().stream()
                 .filter(entry -> entry.getValue().matcher(key).matches())
                 .map(Map.Entry::getKey)

@@ -1,5 +1,7 @@
 package io.fluxrig.acquisition.capture;
 
+import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.acquisition.internal.ForeignFormats;
 import io.fluxrig.acquisition.matlab.MatFile;
 import io.fluxrig.acquisition.table.Heading;
 import io.fluxrig.acquisition.table.Table;
@@ -14,17 +16,27 @@ import java.util.Optional;
 interface Source extends AutoCloseable {
     /** Opens a file by its content, whatever its name. */
     static Source open(Path file, CaptureOptions options) {
+        ForeignFormats.refuse(file);
         Optional<MatFile> mat = MatFile.open(file);
         if (mat.isPresent()) {
             try {
                 return new MatSource(file, mat.get(), options.time());
             } catch (RuntimeException e) {
                 mat.get().close();
-                throw e;
+                throw e instanceof BadInputException ? e : MatFile.damaged(file, e);
             }
         }
         Charset encoding = Objects.requireNonNullElse(options.encoding(), StandardCharsets.UTF_8);
-        return new TextSource(file, Table.open(file, encoding, options.decimalMark()));
+        return new TextSource(
+                file, Table.openLog(file, encoding, options.decimalMark(), options.sheet(), Source::isTimed));
+    }
+
+    /** Whether a sheet looks like a capture. */
+    private static boolean isTimed(Table table) {
+        return table.statedPeriod() > 0
+                || table.headings().stream()
+                        .anyMatch(heading ->
+                                Heading.namesTime(Names.plain(heading).name()));
     }
 
     Path file();
@@ -40,6 +52,14 @@ interface Source extends AutoCloseable {
 
     /** The first row's time that the file states, s, or 0. */
     double start();
+
+    /** A column's values in the first rows, without moving; NaN for one that is no number. */
+    double[] firstNumbers(int column);
+
+    /** True if a column's first rows are timestamps. */
+    default boolean holdsClock(int column) {
+        return false;
+    }
 
     /** Moves to the next row, or returns false at the end. */
     boolean next();

@@ -4,20 +4,15 @@ import io.fluxrig.acquisition.table.Heading;
 import io.fluxrig.acquisition.table.Table;
 import java.nio.file.Path;
 import java.time.DateTimeException;
-import java.time.LocalDate;
+import java.util.HashMap;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.Map;
 
-/** A text table as a source. */
+/** A text table or a sheet as a source. */
 final class TextSource implements Source {
-    private static final Pattern CLOCK = Pattern.compile(
-            "(?:(\\d{4}-\\d\\d-\\d\\d)[T ])?(\\d\\d?):([0-5]\\d):([0-5]\\d(?:[.,]\\d+)?)(?:Z|[-+]\\d\\d:\\d\\d)?");
-
     private final Path file;
     private final Table table;
-    private long firstMinute = -1;
-    private double firstSeconds;
+    private final Map<Integer, ClockTimes> clocks = new HashMap<>();
 
     TextSource(Path file, Table table) {
         this.file = file;
@@ -63,23 +58,24 @@ final class TextSource implements Source {
     @Override
     public double time(int column) {
         String cell = table.text(column);
-        Matcher clock = cell.indexOf(':') < 0 ? null : CLOCK.matcher(cell);
-        if (clock == null || !clock.matches()) {
-            return number(column);
-        }
         try {
-            long day =
-                    clock.group(1) == null ? 0 : LocalDate.parse(clock.group(1)).toEpochDay();
-            long minute = (day * 24 + Long.parseLong(clock.group(2))) * 60 + Long.parseLong(clock.group(3));
-            double seconds = Double.parseDouble(clock.group(4).replace(',', '.'));
-            if (firstMinute < 0) {
-                firstMinute = minute;
-                firstSeconds = seconds;
-            }
-            return (minute - firstMinute) * 60.0 + (seconds - firstSeconds);
+            double time = cell.indexOf(':') < 0
+                    ? Double.NaN
+                    : clocks.computeIfAbsent(column, any -> new ClockTimes()).next(cell);
+            return Double.isNaN(time) ? number(column) : time;
         } catch (DateTimeException e) {
-            throw table.problem("\"" + cell + "\" is not a date");
+            throw table.problem("\"" + cell + "\" " + e.getMessage());
         }
+    }
+
+    @Override
+    public double[] firstNumbers(int column) {
+        return table.firstNumbers(column);
+    }
+
+    @Override
+    public boolean holdsClock(int column) {
+        return table.firstCells(column).stream().allMatch(ClockTimes::isClock);
     }
 
     @Override
@@ -94,7 +90,7 @@ final class TextSource implements Source {
 
     @Override
     public String where(long position) {
-        return file + ":" + position;
+        return table.where(position);
     }
 
     @Override

@@ -13,9 +13,6 @@ final class Timeline {
     /** How far a step may be from a whole number of periods. */
     private static final double JITTER = 0.3;
 
-    private static final String ADVICE =
-            "; if the rows are evenly spaced and only the times are wrong, add --time none and --rate";
-
     private final double period;
 
     /** The value of the times' last digit where that is too coarse to show each step, or else 0. */
@@ -116,10 +113,10 @@ final class Timeline {
             whole = now - time - period <= 1.01 * quantum ? 1 : whole;
         } else if (steps <= 0) {
             throw new IllegalArgumentException("time " + (steps < 0 ? "runs backwards" : "does not advance") + ": "
-                    + plain(now) + " s comes after " + plain(time) + " s" + (steps < 0 ? "" : ADVICE));
+                    + plain(now) + " s comes after " + plain(time) + " s" + (steps < 0 ? "" : advice()));
         } else if (steps < 0.5 || steps > 1e15 || Math.abs(steps - whole) > JITTER + 1e-3 * steps) {
             throw new IllegalArgumentException("samples are not evenly spaced: " + plain(now) + " s comes after "
-                    + plain(time) + " s, at a period of " + plain(period) + " s" + ADVICE);
+                    + plain(time) + " s, at a period of " + plain(period) + " s" + advice());
         }
         watchRate(now - time, whole);
         time = now;
@@ -146,17 +143,28 @@ final class Timeline {
         blockTime += elapsed;
         blockSteps += steps;
         if (Math.abs(blockTime - blockSteps * period) > (2 + 0.005 * blockSteps) * period + 2 * quantum) {
-            throw new IllegalArgumentException("the sample rate changes: rows come every "
-                    + plain(blockTime / blockSteps) + " s here, but every " + plain(period) + " s on average" + ADVICE);
+            throw new IllegalArgumentException(
+                    "the sample rate changes: rows come every " + plain(blockTime / blockSteps) + " s here, but every "
+                            + plain(period) + " s on average" + advice());
         } else if (blockSteps >= 1024) {
             blockTime = 0;
             blockSteps = 0;
         }
     }
 
+    private String advice() {
+        return "; for uneven steps, give --resample (capture.resample) with a period such as " + brief(period)
+                + "; if the rows are evenly spaced and only the times are wrong, add --time none and --rate";
+    }
+
     /** The time of the last row, s. */
     double time() {
         return quantum > 0 ? start + counter * period : time;
+    }
+
+    /** To two digits. */
+    static String brief(double value) {
+        return plain(new BigDecimal(value).round(new MathContext(2)).doubleValue());
     }
 
     static String plain(double value) {

@@ -4,7 +4,6 @@ import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Unit;
 import io.fluxrig.acquisition.table.Heading;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -24,6 +23,7 @@ final class Track {
     private final Deque<Line> ahead = new ArrayDeque<>();
     private final List<String> warnings = new ArrayList<>();
     private final @Nullable Timeline timeline;
+    private final @Nullable Resampler resampler;
     private final double period;
     private final boolean indexed;
     private boolean drained;
@@ -37,16 +37,17 @@ final class Track {
     double time;
     boolean ended;
 
-    @SuppressWarnings("ArrayRecordComponent") // never compared, and made for every row
-    private record Line(long position, double[] times, double resolution, double[] values) {}
-
-    /** Reads {@code columns}, timed by the first of {@code clocks}; any others must agree with it. */
-    Track(Source source, List<Field> clocks, int[] columns, CaptureOptions options) {
+    /**
+     * Reads {@code columns}, timed by the first of {@code clocks}; any others must agree with it.
+     *
+     * @param wraps for each column, as a {@link Resampler} takes them
+     */
+    Track(Source source, List<Field> clocks, int[] columns, double[] wraps, CaptureOptions options) {
         this.source = source;
         this.clocks = clocks;
         this.columns = columns.clone();
         indexed = !clocks.isEmpty()
-                && isIndex(clocks.get(0))
+                && TimeColumns.isIndex(clocks.get(0))
                 && options.timeUnit().isEmpty();
         double given = Double.isNaN(options.period()) ? source.period() : options.period();
         toSeconds = clocks.stream()
@@ -59,7 +60,20 @@ final class Track {
         if (ahead.isEmpty()) {
             throw new BadInputException(source.file() + ": there is not one whole row of numbers");
         }
-        timeline = clocks.isEmpty() ? null : timeline(indexed ? 1 : given);
+        if (options.resampleTo() > 0) {
+            if (clocks.isEmpty() || indexed) {
+                throw new BadInputException(
+                        source.file()
+                                + ": --resample (capture.resample) needs a time column; name it with --time, and its --time-unit");
+            }
+            period = options.resampleTo();
+            timeline = null;
+            double[] times = firstTimes();
+            resampler = new Resampler(source, agreed(ahead.remove()), this::take, times, period, wraps);
+            return;
+        }
+        resampler = null;
+        timeline = clocks.isEmpty() ? null : new Timeline(firstTimes(), indexed ? 1 : given);
         period = timeline == null ? given : indexed ? given * timeline.period() : timeline.period();
         double own = timeline == null || indexed ? source.period() : period;
         if (Math.abs(own / options.period() - 1) > 0.01 && !options.time().equalsIgnoreCase("none")) {
@@ -77,49 +91,6 @@ final class Track {
             warnings.add(source.file() + ": the time has no unit and is taken as seconds, so rows are "
                     + Timeline.plain(period) + " s apart; --time-unit ms (capture.time_unit) says otherwise");
         }
-    }
-
-    /** The columns of one file that hold its time. */
-    static List<Field> clocks(List<Field> fields, CaptureOptions options, Path file) {
-        if (!options.time().isEmpty() && !options.time().equalsIgnoreCase("none")) {
-            return List.of(Field.find(fields, options.time(), file + ": for the time"));
-        }
-        List<Field> filled = fields.stream()
-                .filter(field -> field.heading().content() != Heading.Content.NOTHING)
-                .toList();
-        List<Field> named = filled.stream()
-                .filter(field -> Heading.namesTime(field.heading().name()))
-                .toList();
-        if (named.size() > 1) {
-            // Beside a time, T is a temperature or a torque, and a column of text is a date.
-            List<Field> likely = named.stream()
-                    .filter(field -> field.heading().content() == Heading.Content.NUMBERS
-                            && !field.heading().name().equals("T"))
-                    .toList();
-            String first =
-                    likely.isEmpty() ? "" : Heading.key(likely.get(0).heading().name());
-            return likely.isEmpty()
-                    ? named.subList(0, 1)
-                    : likely.stream()
-                            .filter(field -> Heading.key(field.heading().name()).equals(first))
-                            .toList();
-        } else if (named.isEmpty() && !filled.isEmpty()) {
-            Heading first = filled.get(0).heading();
-            boolean timed = Unit.of(first.unit().isEmpty() ? first.name() : first.unit())
-                    .filter(unit -> unit.dimension() == Dimension.TIME)
-                    .isPresent();
-            return (timed && Names.dimension(Names.signal(first.name(), "")) == Dimension.NONE)
-                            || isIndex(filled.get(0))
-                    ? filled.subList(0, 1)
-                    : List.of();
-        }
-        return named;
-    }
-
-    private static boolean isIndex(Field field) {
-        String unit = field.heading().unit();
-        return unit.equalsIgnoreCase("Sequence")
-                || (unit.isEmpty() && Heading.key(field.heading().name()).matches("samples?(no|number|index)?|index"));
     }
 
     private double factor(Field clock, CaptureOptions options) {
@@ -140,7 +111,7 @@ final class Track {
                                         + "\", which is not a unit of time; give --time-unit (capture.time_unit), or name another column with --time"));
     }
 
-    private Timeline timeline(double stated) {
+    private double[] firstTimes() {
         double[] times = ahead.stream().mapToDouble(line -> line.times()[0]).toArray();
         if (IntStream.range(1, times.length).noneMatch(k -> times[k] > times[k - 1])) {
             long second =
@@ -150,7 +121,7 @@ final class Track {
                             ? "time runs backwards"
                             : "a capture needs at least two rows with rising times"));
         }
-        return new Timeline(times, stated);
+        return times;
     }
 
     private @Nullable Line read() {
@@ -191,7 +162,18 @@ final class Track {
 
     /** Moves to the next row, or sets {@link #ended}. */
     void advance() {
-        Line line = ahead.isEmpty() ? read() : ahead.remove();
+        if (resampler != null) {
+            ended = !resampler.next();
+            if (!ended) {
+                values = resampler.values;
+                counter = resampler.counter();
+                time = resampler.time();
+            } else if (counter < 0) {
+                throw new BadInputException(source.file() + ": it is shorter than the period to resample to");
+            }
+            return;
+        }
+        Line line = take();
         if (line == null) {
             ended = true;
             return;
@@ -205,6 +187,14 @@ final class Track {
         time = timeline == null
                 ? source.start() + counter * period
                 : indexed ? source.start() + timeline.time() / timeline.period() * period : timeline.time();
+    }
+
+    private @Nullable Line take() {
+        Line line = ahead.isEmpty() ? read() : ahead.remove();
+        return line == null ? null : agreed(line);
+    }
+
+    private Line agreed(Line line) {
         for (int k = 1; k < toSeconds.length; k++) {
             if (Math.abs(line.times()[k] - line.times()[0]) > period / 2) {
                 throw new BadInputException(source.where(line.position()) + ": the time columns "
@@ -212,9 +202,12 @@ final class Track {
                         + " disagree; choose one with --time");
             }
         }
+        return line;
     }
 
     List<String> warnings() {
-        return Stream.concat(source.warnings().stream(), warnings.stream()).toList();
+        return Stream.of(source.warnings(), warnings, resampler == null ? List.<String>of() : resampler.warnings())
+                .flatMap(List::stream)
+                .toList();
     }
 }

@@ -1,9 +1,11 @@
 package io.fluxrig.acquisition.matlab;
 
+import io.fluxrig.acquisition.internal.MatValues;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.IntBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.charset.StandardCharsets;
@@ -30,6 +32,8 @@ final class Level5 {
     private static final int CHAR_CLASS = 4;
     private static final int FIRST_NUMERIC_CLASS = 6;
     private static final int LAST_NUMERIC_CLASS = 15;
+    private static final int OBJECT_CLASS = 17;
+    private static final int MOST_DIMENSIONS = 32;
     private static final int COMPLEX_FLAG = 0x800;
     private static final int TAG_BYTES = 8;
     private static final long MOST_HEAP_BYTES = 32L << 20;
@@ -40,6 +44,9 @@ final class Level5 {
 
     private final SizeLimits limits = new SizeLimits();
     private long inflated;
+
+    /** The bytes of the variable without a name, which holds the insides of the objects. */
+    private ByteBuffer subsystem = ByteBuffer.allocate(0);
 
     private record Part(int type, ByteBuffer data) {}
 
@@ -57,13 +64,18 @@ final class Level5 {
                 throw new IllegalArgumentException("it is damaged at byte " + at);
             }
             Map.Entry<String, Value> variable = reader.array(tag.getInt(0) == MATRIX ? data : reader.inflate(data), 0);
-            // The one without a name holds the insides of MATLAB's objects.
             if (!variable.getKey().isEmpty()) {
                 variables.put(variable.getKey(), variable.getValue());
             }
             at += TAG_BYTES + bytes;
         }
-        return new Value.Struct(variables);
+        return Subsystem.resolve(variables, reader::objectStore);
+    }
+
+    /** The subsystem is a small MAT file: a short header, and a struct whose one field is an object around a cell array. */
+    private Value objectStore() {
+        return MatValues.field(
+                array(part(subsystem.position(TAG_BYTES)).data(), 1).getValue(), "MCOS");
     }
 
     private ByteBuffer inflate(ByteBuffer packed) throws IOException {
@@ -129,27 +141,34 @@ final class Level5 {
 
     private Map.Entry<String, Value> array(ByteBuffer from, int depth) {
         if (!from.hasRemaining()) {
-            return Map.entry("", Value.OTHER);
+            return Map.entry("", SizeLimits.EMPTY);
         }
         int flags = part(from).data().getInt(0);
         int kind = flags & 0xFF;
-        if (kind > LAST_NUMERIC_CLASS) {
-            return Map.entry(kind == LAST_NUMERIC_CLASS + 2 ? name(part(from).data()) : "", Value.OTHER);
+        if (kind == OBJECT_CLASS) {
+            return object(from, depth + 1);
         }
-        ByteBuffer sizes = part(from).data();
+        IntBuffer dimensions = part(from).data().asIntBuffer();
         String name = name(part(from).data());
-        int rows = sizes.getInt(0);
-        int columns = sizes.getInt(4);
+        int[] sizes = new int[Math.min(dimensions.limit(), MOST_DIMENSIONS)];
+        dimensions.get(sizes);
+        int[] axes = SizeLimits.axes(sizes);
+        int rows = sizes[axes[0]];
+        int columns = sizes[axes[1]];
         Value value = Value.OTHER;
-        if (sizes.limit() == 2 * Integer.BYTES && (flags & COMPLEX_FLAG) == 0) {
+        if (axes.length == 2
+                && !dimensions.hasRemaining()
+                && kind <= LAST_NUMERIC_CLASS
+                && (flags & COMPLEX_FLAG) == 0) {
             if (kind == CELL_CLASS) {
                 value = cells(from, (long) rows * columns, depth + 1);
             } else if (kind == STRUCT_CLASS) {
                 value = structs(from, (long) rows * columns, depth + 1);
             } else if (kind == CHAR_CLASS || kind >= FIRST_NUMERIC_CLASS) {
                 Part values = part(from);
+                subsystem = depth == 0 && name.isEmpty() ? values.data() : subsystem;
                 if (values.type() == UTF8) {
-                    value = rows > 1 ? Value.OTHER : new Value.Text(name(values.data()));
+                    value = rows > 1 ? SizeLimits.PROSE : new Value.Text(name(values.data()));
                 } else {
                     Value.Matrix matrix = element(values.type()).matrix(values.data(), rows, columns);
                     value = kind == CHAR_CLASS ? SizeLimits.text(matrix) : matrix;
@@ -157,6 +176,16 @@ final class Level5 {
             }
         }
         return Map.entry(name, value);
+    }
+
+    /** An object has its name, its type system and its class, and then a reference or, once in a file, the store itself. */
+    private Map.Entry<String, Value> object(ByteBuffer from, int depth) {
+        limits.enter(depth, 1);
+        String name = name(part(from).data());
+        boolean known = name(part(from).data()).equals("MCOS");
+        boolean store = known && name(part(from).data()).equals("FileWrapper__");
+        Value inside = known ? array(part(from).data(), depth).getValue() : Value.OTHER;
+        return Map.entry(name, store || Subsystem.isReference(inside) ? inside : Value.OTHER);
     }
 
     private static String name(ByteBuffer bytes) {

@@ -20,6 +20,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** MAT v7.3, which is HDF5 with each array transposed, and with cells and struct arrays as references into one group. */
@@ -38,7 +39,8 @@ final class Level73 {
         if (file.getChildren().get("#refs#") instanceof Group references) {
             references.forEach(node -> reader.referenced.put(node.getAddress(), node));
         }
-        return new Value.Struct(reader.fields(file, 0));
+        return Subsystem.resolve(
+                reader.fields(file, 0), () -> reader.array(file.getDatasetByPath("#subsystem#/MCOS"), 1));
     }
 
     private Map<String, Value> fields(Group group, int depth) {
@@ -58,16 +60,24 @@ final class Level73 {
     }
 
     private Value value(Node node, int depth) {
-        if (node.getAttribute("MATLAB_empty") != null
-                || node.getAttribute("MATLAB_sparse") != null
-                || node.getAttribute("MATLAB_object_decode") != null) {
+        if (node.getAttribute("MATLAB_empty") != null) {
+            return SizeLimits.EMPTY;
+        } else if (node.getAttribute("MATLAB_sparse") != null) {
             return Value.OTHER;
-        } else if (node instanceof Group group) {
-            return struct(group, depth + 1);
+        } else if (node.getAttribute("MATLAB_object_decode") != null) {
+            Value reference = node instanceof Dataset data ? array(data, depth) : Value.OTHER;
+            return Subsystem.isReference(reference) ? reference : Value.OTHER;
         }
-        Dataset data = (Dataset) node;
-        int[] sizes = data.getDimensions();
-        if (sizes.length != 2 || data.isEmpty()) {
+        return node instanceof Group group ? struct(group, depth + 1) : array((Dataset) node, depth);
+    }
+
+    private Value array(Dataset data, int depth) {
+        int[] stored = data.getDimensions();
+        int[] sizes = IntStream.range(0, stored.length)
+                .map(k -> stored[stored.length - 1 - k])
+                .toArray();
+        int[] axes = SizeLimits.axes(sizes);
+        if (sizes.length < 2 || axes.length != 2 || data.isEmpty()) {
             return Value.OTHER;
         } else if (data.getDataType() instanceof Reference) {
             limits.enter(depth + 1, data.getSize());
@@ -80,11 +90,13 @@ final class Level73 {
         if (element == null) {
             return Value.OTHER;
         }
-        SizeLimits.size((double) sizes[0] * sizes[1] * element.bytes);
+        int rows = sizes[axes[0]];
+        int columns = sizes[axes[1]];
+        SizeLimits.size((double) rows * columns * element.bytes);
         ByteOrder order = ((OrderedDataType) data.getDataType()).getByteOrder();
         Value.Matrix matrix = data instanceof ChunkedDataset chunked
-                ? new Value.Matrix(sizes[1], sizes[0], new Chunks(chunked, element, order))
-                : element.matrix(((DatasetBase) data).getDataBuffer().slice().order(order), sizes[1], sizes[0]);
+                ? new Value.Matrix(rows, columns, new Chunks(chunked, element, order, axes))
+                : element.matrix(((DatasetBase) data).getDataBuffer().slice().order(order), rows, columns);
         return kind(data).equals("char") ? SizeLimits.text(matrix) : matrix;
     }
 
@@ -128,20 +140,40 @@ final class Level73 {
         private final ByteOrder order;
         private final int columns;
         private final int rows;
+        private final int rowAxis;
+        private final int columnAxis;
+        private final int rowStride;
+        private final int columnStride;
         private final boolean tall;
         private final Map<Integer, ByteBuffer> band = new HashMap<>();
         private int along = -1;
 
-        Chunks(ChunkedDataset data, Element element, ByteOrder order) {
+        Chunks(ChunkedDataset data, Element element, ByteOrder order, int[] axes) {
             this.data = data;
             this.element = element;
             this.order = order;
-            columns = data.getChunkDimensions()[0];
-            rows = data.getChunkDimensions()[1];
-            tall = data.getDimensions()[1] >= data.getDimensions()[0];
-            if ((double) rows * columns * element.bytes > LARGEST_CHUNK_BYTES) {
+            int[] chunk = data.getChunkDimensions();
+            rowAxis = chunk.length - 1 - axes[0];
+            columnAxis = chunk.length - 1 - axes[1];
+            columns = chunk[columnAxis];
+            rows = chunk[rowAxis];
+            tall = data.getDimensions()[rowAxis] >= data.getDimensions()[columnAxis];
+            rowStride = stride(chunk, rowAxis);
+            columnStride = stride(chunk, columnAxis);
+            if (Arrays.stream(chunk).asDoubleStream().reduce(element.bytes, (a, b) -> a * b) > LARGEST_CHUNK_BYTES) {
                 throw new IllegalArgumentException("an array's chunks are over the limit of 64 MiB");
             }
+        }
+
+        private static int stride(int[] chunk, int axis) {
+            return Arrays.stream(chunk).skip(axis + 1L).reduce(1, (a, b) -> a * b);
+        }
+
+        private ByteBuffer inflate(int row, int column) {
+            int[] corner = new int[data.getDimensions().length];
+            corner[rowAxis] = row - row % rows;
+            corner[columnAxis] = column - column % columns;
+            return ByteBuffer.wrap(data.getDecompressedChunk(corner)).order(order);
         }
 
         @Override
@@ -151,12 +183,8 @@ final class Level73 {
                 along = now;
                 band.clear();
             }
-            ByteBuffer chunk = band.computeIfAbsent(
-                    tall ? column / columns : row / rows,
-                    key -> ByteBuffer.wrap(
-                                    data.getDecompressedChunk(new int[] {column - column % columns, row - row % rows}))
-                            .order(order));
-            return element.get(chunk, column % columns * rows + row % rows);
+            ByteBuffer chunk = band.computeIfAbsent(tall ? column / columns : row / rows, key -> inflate(row, column));
+            return element.get(chunk, column % columns * columnStride + row % rows * rowStride);
         }
     }
 }

@@ -5,7 +5,7 @@ import java.util.Map;
 
 /** A MATLAB value. Kinds that cannot hold a capture are read as {@link #OTHER}. */
 public sealed interface Value {
-    /** Stands for a sparse or complex array, an object, or an array of more than two dimensions. */
+    /** Stands for a sparse or complex array, a function, or an array with more than two dimensions that are longer than 1. */
     Value OTHER = new Other();
 
     /** Gives a matrix's elements. */
@@ -21,7 +21,7 @@ public sealed interface Value {
     /** One line of characters. */
     record Text(String text) implements Value {}
 
-    /** A struct, by its fields in order. An array of structs is an {@link Items}. */
+    /** A struct, by its fields in order. An array of structs is an {@link Items}. An object is one with a field {@code #class}. */
     record Struct(Map<String, Value> fields) implements Value {}
 
     /** A cell array or an array of structs, flattened. */

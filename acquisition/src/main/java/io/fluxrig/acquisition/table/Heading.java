@@ -18,8 +18,12 @@ public record Heading(String name, String unit, Content content) {
     private static final Pattern APPENDED = Pattern.compile("(.+?)(?:\\s*/\\s*|,\\s*|\\s+in\\s+)(.+)");
     private static final Pattern PUNCTUATION = Pattern.compile("[^\\p{L}\\p{N}]");
     private static final Pattern TIME = Pattern.compile(
-            "t|time|times|timestamp|elapsed(time)?|rel(ative)?time|tout|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|xvalue|xaxis");
+            "t|time|times|timestamp|datetime|zeitstempel|elapsed(time)?|rel(ative)?time|tout|zeit|temps|tiempo|tempo|tijd|czas|время|时间|時間|xvalue|xaxis");
+    private static final Pattern NUMBERED = Pattern.compile("^\\d{1,3} ?[-_.:)] ?(?=\\p{L})");
     private static final int LONGEST = 500;
+
+    /** A column that the layout has accounted for, and that is no channel. */
+    static final Heading UNUSED = new Heading("", "", Content.NOTHING);
 
     /** What a column holds. */
     public enum Content {
@@ -47,6 +51,10 @@ public record Heading(String name, String unit, Content content) {
                 && Unit.of(name).isEmpty()
                 && Unit.of(appended.group(2)).isPresent()) {
             return new Heading(appended.group(1), appended.group(2), content);
+        } else if (unit.isEmpty() && name.matches("in .+|[(\\[].+[)\\]]")) {
+            // A unit with no name before it, as in "in s".
+            String only = bare(name.replaceFirst("^in ", ""));
+            unit = Unit.of(only).isPresent() ? only : "";
         }
         return new Heading(name, unit, content);
     }
@@ -65,8 +73,13 @@ public record Heading(String name, String unit, Content content) {
                 .replaceAll("");
     }
 
+    /** A name without the number that counts its column, as in {@code 1-Time}. */
+    public static String unnumbered(String name) {
+        return NUMBERED.matcher(name).replaceFirst("");
+    }
+
     /** True if this is a usual name for a time column. */
     public static boolean namesTime(String name) {
-        return TIME.matcher(key(name)).matches();
+        return TIME.matcher(key(unnumbered(name))).matches();
     }
 }

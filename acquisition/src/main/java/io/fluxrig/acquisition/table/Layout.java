@@ -15,11 +15,13 @@ import java.util.stream.IntStream;
  * @param headings one per column
  * @param period the sample interval that its settings state, or NaN
  * @param start the time of the first row that they state, or 0
+ * @param notes what the user should know of it
  */
-record Layout(String kind, int firstRow, List<Heading> headings, double period, double start) {
+record Layout(String kind, int firstRow, List<Heading> headings, double period, double start, List<String> notes) {
     /** Finds the layout from a file's first rows: the last of them show which columns hold numbers. */
-    static Layout of(List<Row> rows, Settings settings) {
-        Optional<Layout> special = settings.sidebar().or(settings::labView);
+    static Layout of(String file, List<Row> rows, Settings settings) {
+        Optional<Layout> special =
+                settings.sidebar().or(settings::labView).or(() -> KeyedHeader.find(file, rows, settings));
         if (special.isPresent()) {
             return special.get();
         }
@@ -70,7 +72,21 @@ record Layout(String kind, int firstRow, List<Heading> headings, double period, 
                 first,
                 headings,
                 period,
-                above.start());
+                above.start(),
+                skippedValues(file, rows.subList(0, first), numeric));
+    }
+
+    /** Says so if what is passed over as titles has rows like the values: another table, or this one's first part. */
+    private static List<String> skippedValues(String file, List<Row> above, int[] numeric) {
+        List<Row> skipped = above.stream()
+                .filter(row -> numeric.length > 0 && !Settings.isSetting(row))
+                .filter(row -> row.cells().stream().noneMatch(Layout::isText))
+                .filter(row -> Arrays.stream(numeric).allMatch(c -> Numbers.looksNumeric(row.cell(c))))
+                .toList();
+        return skipped.isEmpty()
+                ? List.of()
+                : List.of(file + ":" + skipped.get(0).line() + ": rows of numbers above the header are left out: "
+                        + skipped.size() + " in all");
     }
 
     private static Row at(List<Row> rows, int index) {
@@ -140,7 +156,7 @@ record Layout(String kind, int firstRow, List<Heading> headings, double period, 
                 && Arrays.stream(numeric).allMatch(c -> !row.cell(c).isEmpty() || (c == 0 && numeric.length > 1));
     }
 
-    private static boolean hasTime(Row row) {
+    static boolean hasTime(Row row) {
         return !Settings.isSetting(row)
                 && row.cells().stream()
                         .anyMatch(cell -> Heading.namesTime(

@@ -108,6 +108,15 @@ final class Numbers {
         return value;
     }
 
+    /** The same for a look ahead, which leaves the errors to the reading. */
+    double parseOrNaN(String cell) {
+        try {
+            return parse(cell);
+        } catch (NumberFormatException e) {
+            return Double.NaN;
+        }
+    }
+
     /** The value of a cell's last digit. */
     static double resolution(String cell) {
         int exponent = Math.max(cell.indexOf('e'), cell.indexOf('E'));

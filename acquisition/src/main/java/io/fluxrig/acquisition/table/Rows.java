@@ -19,10 +19,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a file's separator and splits it into rows, leaving out the blank ones. */
-final class Rows implements AutoCloseable {
-    private static final int LONGEST_LINE = 1 << 20;
-    private static final int MOST_COLUMNS = 4096;
-
+final class Rows implements RowSource {
     private static final int SNIFFED_CHARS = 1 << 18;
     private static final int SNIFFED_LINES = 40;
     private static final Pattern SWALLOWED_ROW = Pattern.compile("[\\r\\n]\\s*[-+]?[\\d.]+[,;\\t]");
@@ -41,10 +38,9 @@ final class Rows implements AutoCloseable {
         try {
             String head = text.head(SNIFFED_CHARS);
             if (head.substring(0, Math.min(head.length(), 512)).chars().anyMatch(c -> c < '\t')) {
-                throw new BadInputException(file + ": not a text table or a MAT file"
-                        + (head.startsWith("PK")
-                                ? "; save the spreadsheet as CSV, or unpack the archive"
-                                : "; export it as CSV"));
+                throw new BadInputException(
+                        file + ": a binary file, where a table was expected; if it is a scope's or a"
+                                + " logger's, load it there or into its maker's viewer, and export it as CSV");
             }
             separator = sniff(head);
             PushbackReader whole = new PushbackReader(text, SNIFFED_CHARS);
@@ -76,6 +72,7 @@ final class Rows implements AutoCloseable {
                 .filter(line -> line.chars().anyMatch(Character::isLetterOrDigit))
                 .toList();
         List<String> sample = lines.subList(Math.max(0, lines.size() - SNIFFED_LINES), lines.size()).stream()
+                .map(line -> Affixes.STAMP.matcher(line).replaceFirst(""))
                 .map(line ->
                         QUOTED.matcher(line).replaceAll(cell -> Numbers.looksNumeric(trim(cell.group())) ? "0" : "x"))
                 .toList();
@@ -86,9 +83,7 @@ final class Rows implements AutoCloseable {
                     .map(line -> candidate == ' ' ? line.strip() : line)
                     .filter(line -> line.indexOf(candidate) >= 0)
                     .flatMap(line -> Arrays.stream(line.split("[" + candidate + "]", MOST_COLUMNS)))
-                    .mapToLong(cell -> Numbers.looksNumeric(cell.strip())
-                            ? cell.chars().filter(Character::isDigit).count()
-                            : 0)
+                    .mapToLong(cell -> digits(cell.strip(), candidate))
                     .reduce(Long::sum)
                     .orElse(-1);
             if (digits > most && (candidate != ' ' || digits > 0)) {
@@ -105,6 +100,12 @@ final class Rows implements AutoCloseable {
         return lone ? ';' : best;
     }
 
+    private static long digits(String cell, char separator) {
+        String number =
+                Numbers.looksNumeric(cell) ? cell : separator == ' ' && cell.endsWith(";") ? "" : Affixes.number(cell);
+        return number.chars().filter(Character::isDigit).count();
+    }
+
     private static String trim(String cell) {
         int length = cell.length();
         if (length == 0 || (bare(cell.charAt(0)) && bare(cell.charAt(length - 1)))) {
@@ -119,18 +120,18 @@ final class Rows implements AutoCloseable {
         return c > '"' && c < 127;
     }
 
-    char separator() {
+    @Override
+    public char separator() {
         return separator;
     }
 
-    /** After the last row: true if the file stops without ending that row's line. */
-    boolean endsOpen() {
+    @Override
+    public boolean endsOpen() {
         return !text.endsLine() && !blankEnd;
     }
 
-    /** The next row, or null at the end. */
-    @Nullable
-    Row next() {
+    @Override
+    public @Nullable Row next() {
         try {
             while (records.hasNext()) {
                 Row row = row(records.next());
@@ -138,6 +139,7 @@ final class Rows implements AutoCloseable {
                 blankEnd = row.width() == 0
                         || first.startsWith("```")
                         || first.equals("\u001A")
+                        || (first.equals("EOF") && row.width() == 1)
                         || (line <= 1 && first.startsWith("sep="));
                 if (!blankEnd) {
                     return row;

@@ -3,7 +3,6 @@ package io.fluxrig.acquisition.table;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Unit;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -15,7 +14,7 @@ import java.util.stream.Stream;
 
 /** What an instrument writes above or beside its values. */
 final class Settings {
-    private static final String PERIOD =
+    static final String PERIOD =
             "sampl(e|ing)(interval|period|time)s?|deltax|deltat|dt|tinc|xinc(rement)?|increment|hresolution";
     private static final String RATE = "sampl(e|ing)?(rate|frequency)(hz)?|fs";
     private static final Pattern OTHER = Pattern.compile(
@@ -29,11 +28,11 @@ final class Settings {
     /** Tektronix's side-by-side layout takes this many columns for a channel. */
     private static final int BLOCK = 6;
 
-    private final Path file;
+    private final String file;
     private final List<Row> rows;
     private final Numbers numbers;
 
-    Settings(Path file, List<Row> rows, Numbers numbers) {
+    Settings(String file, List<Row> rows, Numbers numbers) {
         this.numbers = numbers;
         this.file = file;
         this.rows = rows;
@@ -73,7 +72,7 @@ final class Settings {
     }
 
     double start() {
-        double start = number("start|x0|t0|xorigin", Dimension.TIME);
+        double start = number("start|x0|t0|xorigin|hoffset", Dimension.TIME);
         return Double.isNaN(start) ? 0 : start;
     }
 
@@ -127,6 +126,15 @@ final class Settings {
         }
     }
 
+    /** A setting's time in seconds, or NaN. */
+    static double parseTime(String number, String unit) {
+        try {
+            return Dimension.TIME.parse(number.replace(',', '.') + unit);
+        } catch (BadInputException e) {
+            return Double.NaN;
+        }
+    }
+
     /** Tektronix TDS and TBS: for each channel, three columns of settings and then time and value. */
     Optional<Layout> sidebar() {
         int top = (int) rows.stream()
@@ -146,13 +154,13 @@ final class Settings {
                             .map(row -> new Row(row.line(), List.of(row.cell(from), row.cell(from + 1))))
                             .toList(),
                     numbers);
-            headings.addAll(Collections.nCopies(at + 3 - headings.size(), new Heading("", "", Heading.Content.TEXT)));
+            headings.addAll(Collections.nCopies(at + 3 - headings.size(), Heading.UNUSED));
             headings.add(new Heading("time", block.row("horizontalunits").cell(1), Heading.Content.NUMBERS));
             headings.add(new Heading(
                     block.row("source").cell(1), block.row("verticalunits").cell(1), Heading.Content.NUMBERS));
         }
         return Optional.of(new Layout(
-                "Tektronix table", top, headings, parse(row("sampleinterval").cell(1), Dimension.TIME), 0));
+                "Tektronix table", top, headings, parse(row("sampleinterval").cell(1), Dimension.TIME), 0, List.of()));
     }
 
     /** A LabVIEW measurement file: its header has a line for each setting, with a cell for each channel. */
@@ -188,7 +196,7 @@ final class Settings {
             headings.add(
                     Heading.of(name, unit, name.equals("Comment") ? Heading.Content.TEXT : Layout.content(body, k)));
         }
-        return Optional.of(new Layout(Table.LABVIEW, first, headings, header.period(), header.start()));
+        return Optional.of(new Layout(Table.LABVIEW, first, headings, header.period(), header.start(), List.of()));
     }
 
     /** True for the first line of a LabVIEW segment's header. */

@@ -1,6 +1,7 @@
 package io.fluxrig.acquisition.table;
 
 import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.acquisition.internal.ForeignFormats;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -10,10 +11,14 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
- * Reads a table of numbers as people and instruments save it, a row at a time and in constant memory. It finds the
+ * Reads a table of numbers as people and instruments save it, as text or in a workbook, a row at a time and in constant memory. It finds the
  * encoding, the separator, the decimal mark, the header and the units. What is broken or ambiguous is a
  * {@link BadInputException} that names file, line and cause.
  */
@@ -29,7 +34,13 @@ public final class Table implements AutoCloseable {
     private static final int ROWS_TO_FIX_DECIMALS = 8;
 
     private final Path file;
-    private final Rows rows;
+
+    /** The file, with its sheet. */
+    private final String place;
+
+    private final RowSource rows;
+    private final Affixes affixes;
+    private final List<Heading> headings;
     private final Numbers numbers;
     private final Layout layout;
     private final Deque<Row> ahead = new ArrayDeque<>();
@@ -39,10 +50,12 @@ public final class Table implements AutoCloseable {
     private final String labViewInterval;
     private Row row = Row.NONE;
     private int segments = 1;
+    private boolean toldOfSideCells;
 
-    private Table(Path file, Rows rows, char decimalMark) {
+    private Table(Path file, RowSource rows, char decimalMark, boolean log) {
         this.file = file;
         this.rows = rows;
+        place = file + (isSheet() ? "[" + rows.sheet() + "]" : "");
         numbers = new Numbers(rows.separator(), decimalMark);
         List<Row> head = new ArrayList<>();
         long chars = 0;
@@ -52,25 +65,34 @@ public final class Table implements AutoCloseable {
             head.add(next);
             chars += next.cells().stream().mapToLong(cell -> cell.length() + 1).sum();
         }
+        affixes = new Affixes(log ? head : List.of());
+        head = head.stream().map(affixes::strip).filter(Objects::nonNull).toList();
         if (head.isEmpty()) {
-            throw new BadInputException(file + ": the file is empty");
+            throw new BadInputException(place + (isSheet() ? ": the sheet is empty" : ": the file is empty"));
         }
         Numbers inHead = new Numbers(rows.separator(), decimalMark);
         head.forEach(some -> some.cells().forEach(inHead::learn));
-        Settings settings = new Settings(file, head, inHead);
-        layout = Layout.of(head, settings);
+        Settings settings = new Settings(place, head, inHead);
+        layout = Layout.of(place, head, settings);
         labViewInterval = settings.above(layout.firstRow()).row("deltax").cell(1);
         sample = head.subList(layout.firstRow(), head.size());
         if (sample.isEmpty()) {
             throw new BadInputException(
-                    file + ":" + head.get(head.size() - 1).line() + ": no rows of numbers follow the header");
+                    place + ":" + head.get(head.size() - 1).line() + ": no rows of numbers follow the header");
         }
         ahead.addAll(sample);
+        warnings.addAll(layout.notes());
+        // A sheet's cells cannot slip into another column, so one beside the named ones is no fault.
+        int named = layout.headings().size();
+        headings = IntStream.range(0, isSheet() ? Math.max(named, Layout.width(sample)) : named)
+                .mapToObj(k -> affixes.describe(
+                        k, k < named ? layout.headings().get(k) : new Heading("", "", Layout.content(sample, k))))
+                .toList();
         int[] numeric = IntStream.range(0, headings().size())
                 .filter(k -> headings().get(k).content() == Heading.Content.NUMBERS)
                 .toArray();
         sample.forEach(some -> Arrays.stream(numeric).forEach(k -> numbers.learn(some.cell(k))));
-        fewestCells = numeric.length == 0 ? 0 : numeric[numeric.length - 1] + 1;
+        fewestCells = numeric.length == 0 || isSheet() ? 0 : numeric[numeric.length - 1] + 1;
     }
 
     /** Opens a table. */
@@ -85,10 +107,33 @@ public final class Table implements AutoCloseable {
      * @param decimalMark a point or a comma, or 0 to find out
      */
     public static Table open(Path file, Charset encoding, char decimalMark) {
+        return open(file, encoding, decimalMark, "", table -> true);
+    }
+
+    /**
+     * The same for a file that may be a workbook.
+     *
+     * @param sheet its name or its number from 1; if empty, the first sheet that is {@code wanted}, or else has numbers
+     */
+    public static Table open(Path file, Charset encoding, char decimalMark, String sheet, Predicate<Table> wanted) {
+        return open(file, encoding, sheet, wanted, rows -> new Table(file, rows, decimalMark, false));
+    }
+
+    /** Opens a table of samples. Labels, units and terminators that every row has around its numbers are taken off. */
+    public static Table openLog(Path file, Charset encoding, char decimalMark, String sheet, Predicate<Table> wanted) {
+        return open(file, encoding, sheet, wanted, rows -> new Table(file, rows, decimalMark, true));
+    }
+
+    private static Table open(
+            Path file, Charset encoding, String sheet, Predicate<Table> wanted, Function<RowSource, Table> tables) {
+        ForeignFormats.refuse(file);
+        if (Workbook.starts(file)) {
+            return Workbook.open(file, sheet, wanted, tables);
+        }
         try {
             Rows rows = new Rows(file, encoding);
             try {
-                return new Table(file, rows, decimalMark);
+                return tables.apply(rows);
             } catch (RuntimeException e) {
                 rows.close();
                 throw e;
@@ -98,14 +143,18 @@ public final class Table implements AutoCloseable {
         }
     }
 
+    private boolean isSheet() {
+        return !rows.sheet().isEmpty();
+    }
+
     /** The kind of table, for people. */
     public String kind() {
-        return layout.kind();
+        return layout.kind() + (isSheet() ? " on the sheet \"" + rows.sheet() + "\" of a workbook" : "");
     }
 
     /** Its columns. */
     public List<Heading> headings() {
-        return layout.headings();
+        return headings;
     }
 
     /** The column with the first of these names that it has, whatever their letter case and punctuation, or −1. */
@@ -115,7 +164,7 @@ public final class Table implements AutoCloseable {
                     .filter(k -> Heading.key(headings().get(k).name()).equals(Heading.key(name)))
                     .toArray();
             if (found.length > 1) {
-                throw new BadInputException(file + ": " + found.length + " columns are called " + name);
+                throw new BadInputException(place + ": " + found.length + " columns are called " + name);
             } else if (found.length == 1) {
                 return found[0];
             }
@@ -138,7 +187,7 @@ public final class Table implements AutoCloseable {
         Row previous = row;
         do {
             row = take();
-            if (Settings.startsSegment(row) && kind().equals(LABVIEW)) {
+            if (Settings.startsSegment(row) && layout.kind().equals(LABVIEW)) {
                 skipSegmentHeader();
             }
         } while (row.cell(0).startsWith("# ") || row.cell(0).startsWith("//"));
@@ -147,6 +196,11 @@ public final class Table implements AutoCloseable {
         } else if (ahead.isEmpty() && rows.endsOpen() && isCut(previous)) {
             warnings.add(where() + ": the file ends in the middle of this row, which is left out");
             return false;
+        } else if (isSheet() && row.width() > headings.size()) {
+            if (!toldOfSideCells) {
+                toldOfSideCells = true;
+                warnings.add(where() + ": cells to the right of the table are left out");
+            }
         } else if (row.cells().size() < fewestCells || row.width() > headings().size()) {
             boolean commas = rows.separator() == ',' && row.width() > headings().size();
             throw problem(row.width() + " values for " + headings().size() + " columns"
@@ -157,8 +211,12 @@ public final class Table implements AutoCloseable {
 
     /** Takes a row, and keeps one in hand so that the last is known as such. */
     private Row take() {
-        for (int k = ahead.size(); k < 2; k++) {
-            Row next = rows.next();
+        while (ahead.size() < 2) {
+            Row written = rows.next();
+            if (written == null) {
+                break;
+            }
+            Row next = affixes.strip(written);
             if (next != null) {
                 ahead.add(next);
             }
@@ -187,7 +245,9 @@ public final class Table implements AutoCloseable {
                 && (last + 1 < fewestCells
                         || previous.width() < previous.cells().size())) {
             return true;
-        } else if (last >= headings().size() || headings().get(last).content() != Heading.Content.NUMBERS) {
+        } else if (affixes.terminates()
+                || last >= headings().size()
+                || headings().get(last).content() != Heading.Content.NUMBERS) {
             return false;
         }
         String cell = row.cell(last);
@@ -223,6 +283,18 @@ public final class Table implements AutoCloseable {
         }
     }
 
+    /** A column's cells in the first rows, up to a thousand, wherever the reading stands. */
+    public List<String> firstCells(int column) {
+        return sample.stream().map(some -> some.cell(column)).toList();
+    }
+
+    /** The same as numbers, with NaN for a cell that is none. */
+    public double[] firstNumbers(int column) {
+        return sample.stream()
+                .mapToDouble(some -> numbers.parseOrNaN(some.cell(column)))
+                .toArray();
+    }
+
     /** The value of the last digit of a number in this row. */
     public double resolution(int column) {
         return Numbers.resolution(row.cell(column));
@@ -234,7 +306,12 @@ public final class Table implements AutoCloseable {
     }
 
     private String where() {
-        return file + ":" + line();
+        return where(line());
+    }
+
+    /** Names a line for a message. */
+    public String where(long line) {
+        return place + ":" + line;
     }
 
     /** An error at this row, for the caller to throw. */
@@ -244,7 +321,9 @@ public final class Table implements AutoCloseable {
 
     /** What the user should know about the rows read so far. */
     public List<String> warnings() {
-        return List.copyOf(warnings);
+        return Stream.of(rows.warnings(), affixes.warnings(place), warnings)
+                .flatMap(List::stream)
+                .toList();
     }
 
     @Override

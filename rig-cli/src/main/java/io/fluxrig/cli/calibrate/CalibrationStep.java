@@ -126,7 +126,7 @@ final class CalibrationStep {
         if (saves) {
             new OutputFile(target(rig), true).close();
         }
-        CaptureOptions options = input == null ? CaptureOptions.NONE : capture.options(input, rig);
+        CaptureOptions options = input == null ? CaptureOptions.NONE : capture.options(input, null);
         Calibrator calibrator = new Calibrator(
                 this::load,
                 new Setup(input, options, from, to, channels, duration, start, instrument, out),

@@ -75,6 +75,16 @@ public final class CaptureFlags {
     private double decimateTo = Double.NaN;
 
     @Option(
+            names = "--resample",
+            paramLabel = "TIME",
+            converter = Seconds.class,
+            description = "Resample rows at uneven times, such as a simulator's, to this period.")
+    private double resampleTo = Double.NaN;
+
+    @Option(names = "--sheet", paramLabel = "NAME", description = "A workbook's sheet, by name or number.")
+    private String sheet = "";
+
+    @Option(
             names = "--decimal",
             paramLabel = "point|comma",
             description = "The decimal mark, where the numbers do not show it.")
@@ -108,6 +118,8 @@ public final class CaptureFlags {
         if (period <= 0 || Double.isInfinite(period) || decimateTo < 0) {
             throw new BadInputException(
                     decimateTo < 0 ? "--decimate-to must be zero or more" : "--rate must be above zero");
+        } else if (resampleTo <= 0 || Double.isInfinite(resampleTo)) {
+            throw new BadInputException("--resample must be a period above zero, such as 100us");
         }
         CaptureOptions given = new CaptureOptions(
                 period,
@@ -117,7 +129,9 @@ public final class CaptureFlags {
                 decimal == null ? 0 : decimal == Mark.POINT ? '.' : ',',
                 encoding,
                 mappings,
-                Stream.concat(more.stream(), joined.stream()).toList());
+                Stream.concat(more.stream(), joined.stream()).toList(),
+                resampleTo,
+                sheet);
         if (Files.isDirectory(input) && !given.equals(CaptureOptions.NONE)) {
             throw new BadInputException(
                     input + " is a run folder; the flags that map, join and decimate are for capture files");

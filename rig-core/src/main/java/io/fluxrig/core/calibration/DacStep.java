@@ -135,7 +135,7 @@ final class DacStep {
     /** Takes a table of what was asked for and what a meter read. */
     void from(Path file, Loopback loop) {
         Map<Integer, List<Line.Point>> dacs = new TreeMap<>();
-        PointRow.each(file, context.notes::add, row -> {
+        PointRow.each(file, "set", context, row -> {
             double dac = row.text("dac").isPresent() ? row.number("dac", new Signal("dac", "")) : loop.dac();
             if (dac != Math.rint(dac) || dac < 0 || dac > 255) {
                 throw row.error("needs the DAC's number, in a column \"dac\" or from --dac");

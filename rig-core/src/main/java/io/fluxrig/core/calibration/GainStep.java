@@ -135,7 +135,7 @@ final class GainStep {
     void from(Path file, Supplier<Station> stations) {
 
         Map<String, GainPoints> channels = new LinkedHashMap<>();
-        PointRow.each(file, context.notes::add, row -> {
+        PointRow.each(file, "reference", context, row -> {
             String name = row.text("channel").orElseGet(() -> onlyChannel(file));
             if (!context.setup.channels().isEmpty() && !context.setup.channels().contains(name)) {
                 return;

@@ -1,15 +1,19 @@
 package io.fluxrig.core.calibration;
 
+import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Signal;
 import io.fluxrig.acquisition.signals.Unit;
 import io.fluxrig.acquisition.table.Table;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -35,18 +39,26 @@ final class PointRow {
         this.table = table;
     }
 
-    /** Gives each row of a file to {@code reader}, and the file's warnings to {@code notes}. */
-    static void each(Path file, Consumer<String> notes, Consumer<PointRow> reader) {
+    /**
+     * Gives each row of a file to {@code reader}, and the file's warnings to the context's notes. Only flags say how to read
+     * it: the rig file's {@code [capture]} describes other files.
+     *
+     * @param key a column that tells the table's sheet from a workbook's others
+     */
+    static void each(Path file, String key, StepContext context, Consumer<PointRow> reader) {
         if (Files.isDirectory(file)) {
             throw new BadInputException(
                     file + " is a folder; give a table of points, whose column \"file\" may name runs");
         }
-        try (Table table = Table.open(file)) {
+        CaptureOptions flags = context.setup.capture();
+        Charset encoding = Objects.requireNonNullElse(flags.encoding(), StandardCharsets.UTF_8);
+        try (Table table = Table.open(
+                file, encoding, flags.decimalMark(), flags.sheet(), sheet -> new PointRow(file, sheet).has(key))) {
             PointRow row = new PointRow(file, table);
             while (table.next()) {
                 reader.accept(row);
             }
-            table.warnings().forEach(notes);
+            table.warnings().forEach(context.notes::add);
         }
     }
 

@@ -39,7 +39,9 @@ public record CaptureSettings(CaptureOptions options) {
                 decimal.isEmpty() ? 0 : decimal.equals("point") ? '.' : ',',
                 keys.has("encoding") ? encoding(keys) : null,
                 mappings,
-                List.of()));
+                List.of(),
+                keys.number("resample", Dimension.TIME, Range.POSITIVE, Double.NaN),
+                column(keys, "sheet")));
     }
 
     private static @Nullable Charset encoding(Section keys) {
