@@ -25,6 +25,12 @@ public interface Board extends AutoCloseable {
     /** What the board is. It does not change. */
     BoardInfo info();
 
+    /**
+     * Says which outputs are safe, once, before {@link #start} and before the loop's thread is pinned. A board without a
+     * watchdog of its own arranges here for them to be set if this process dies or freezes. That may take a moment.
+     */
+    default void guard(OutputFrame safe) {}
+
     /** Starts sampling, with the counter at 0. A board without a hardware clock keeps time by the pacer. */
     void start(Pacer pacer);
 

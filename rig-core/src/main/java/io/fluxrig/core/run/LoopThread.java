@@ -51,6 +51,7 @@ final class LoopThread {
         try {
             try {
                 board.write(cycle.safeOutputs());
+                board.guard(cycle.safeOutputs());
                 Pacer pacer = new Pacer(pacing, board.info().periodS() * 1e9);
                 if (!(board instanceof SimulatedTime)) {
                     new WarmUp(rig, board, scripts).run(pacing, loop::stopping);

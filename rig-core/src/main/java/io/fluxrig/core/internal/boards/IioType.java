@@ -57,7 +57,7 @@ public final class IioType implements BoardType {
         if (settings.block() * settings.periodS() > settings.timeoutS() / 2) {
             keys.error("block", "a block must last no longer than half of board.timeout");
         }
-        checkLines(context.root(), settings.lines().size());
+        LineKeys.check(context.root(), settings.lines().size());
         return () -> IioBoard.open(settings);
     }
 
@@ -99,21 +99,5 @@ public final class IioType implements BoardType {
                 keys.text("channel"),
                 keys.integer("low", -most, most, 0),
                 keys.integer("high", -most, most, 1));
-    }
-
-    private static void checkLines(Section root, int lines) {
-        Section board = root.table("board");
-        Section inverter = root.has("inverter") ? root.table("inverter") : null;
-        String type = inverter == null ? "" : inverter.text("type", "");
-        if (lines > Integer.SIZE - 1) {
-            board.error("lines", "at most 31");
-        } else if (inverter != null && type.equals("analog")) {
-            int needed = 1 + (inverter.has("reverse_line") ? inverter.integer("reverse_line", 1, 30) : 0);
-            if (lines < needed) {
-                board.error("lines", "the [inverter] needs " + needed + ", of which the first is the run line");
-            }
-        } else if (lines == 0 && type.isEmpty()) {
-            root.problems().warn(board.place("lines"), "without a run line, a trip cannot stop the motor");
-        }
     }
 }
