@@ -21,6 +21,7 @@ public enum Doubt {
     REVERSED_POLARITY(
             "the current leads the voltage: are all currents or all voltages reversed, or a phase out of step?"),
     MISNAMED_INPUTS("alpha and beta are read as phases, or phases as alpha and beta"),
+    ROUGH_CIRCUIT("the machine's values are too rough to give the flux within 5 %; rig identify finds better ones"),
     ENCODER("the encoder is contradicted; check its counts_per_turn and polarity, its cable and its coupling");
 
     private final String reason;

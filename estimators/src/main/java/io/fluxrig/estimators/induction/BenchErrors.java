@@ -81,6 +81,9 @@ final class BenchErrors {
 
     final int count;
 
+    /** How much rougher than usual the machine's values are. */
+    final CircuitUncertainty rough;
+
     final double[] value = new double[MOST];
     final double[] first = new double[MOST];
     final double[] spread = new double[MOST];
@@ -94,14 +97,15 @@ final class BenchErrors {
     private final double currentNoise;
     private int added;
 
-    BenchErrors(Tracking tracking, StateLayout at, DriveSensors sensors) {
+    BenchErrors(Tracking tracking, CircuitUncertainty rough, StateLayout at, DriveSensors sensors) {
+        this.rough = rough;
         currentNoise = sensors.currentNoise();
-        stator = resistance(tracking.resistance() && at.stator < 0, Drift.HIGHEST_RESISTANCE);
-        rotor = resistance(tracking.rotorTimeConstant() && at.rotor < 0, HIGHEST_ROTOR_RESISTANCE);
+        stator = resistance(tracking.resistance() && at.stator < 0, Drift.HIGHEST_RESISTANCE, rough.rs());
+        rotor = resistance(tracking.rotorTimeConstant() && at.rotor < 0, HIGHEST_ROTOR_RESISTANCE, rough.rr());
         // An error in an inductance or in the speed's scale would otherwise pass for a change of resistance.
         boolean heats = tracking.resistance() || tracking.rotorTimeConstant();
-        magnetizing = inductance(heats && at.magnetizing < 0, MAGNETIZING_SPREAD);
-        leakage = inductance(heats, LEAKAGE_SPREAD);
+        magnetizing = inductance(heats && at.magnetizing < 0, MAGNETIZING_SPREAD, rough.lm());
+        leakage = inductance(heats, LEAKAGE_SPREAD, rough.leakage());
         speedGain = add(
                 tracking.rotorTimeConstant() && !at.sensorless,
                 1,
@@ -125,12 +129,30 @@ final class BenchErrors {
         forget();
     }
 
-    private int resistance(boolean followed, double most) {
-        return add(followed, 1, Drift.LIKELY_RESISTANCE_ERROR, HEATING_WANDER, Drift.LOWEST_RESISTANCE, most);
+    /** The factor by which a value of this uncertainty may be off: three standard deviations. */
+    static double room(double uncertainty) {
+        return 1 + 3 * uncertainty;
     }
 
-    private int inductance(boolean followed, double likely) {
-        return add(followed, 1, likely, INDUCTANCE_WANDER, 1 / INDUCTANCE_RANGE, INDUCTANCE_RANGE);
+    /** A usual likely error, widened by a value's own uncertainty. */
+    static double widened(double usual, double uncertainty) {
+        return uncertainty == 0 ? usual : Math.sqrt(usual * usual + uncertainty * uncertainty);
+    }
+
+    private int resistance(boolean followed, double most, double uncertainty) {
+        double room = room(uncertainty);
+        return add(
+                followed,
+                1,
+                widened(Drift.LIKELY_RESISTANCE_ERROR, uncertainty),
+                HEATING_WANDER,
+                Drift.LOWEST_RESISTANCE / room,
+                most * room);
+    }
+
+    private int inductance(boolean followed, double likely, double uncertainty) {
+        double range = Math.max(INDUCTANCE_RANGE, room(1.5 * uncertainty));
+        return add(followed, 1, widened(likely, uncertainty), INDUCTANCE_WANDER, 1 / range, range);
     }
 
     private int offsets(boolean followed, double noise) {

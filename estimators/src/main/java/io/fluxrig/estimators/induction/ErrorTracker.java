@@ -265,8 +265,8 @@ final class ErrorTracker {
             errors.value[acceleration] = 0;
         }
         moveFirstStage();
-        restrain(model.at.stator);
-        restrain(model.at.rotor);
+        restrain(model.at.stator, errors.rough.rs());
+        restrain(model.at.rotor, errors.rough.rr());
     }
 
     private void hold(int error, boolean held) {
@@ -284,8 +284,8 @@ final class ErrorTracker {
      * A resistance in the first stage takes up whatever the errors leave it. What is known of its temperature therefore
      * limits those errors too, and is counted whenever they would otherwise allow it more.
      */
-    private void restrain(int state) {
-        double likely = Drift.LIKELY_RESISTANCE_ERROR * Drift.LIKELY_RESISTANCE_ERROR;
+    private void restrain(int state, double uncertainty) {
+        double likely = Drift.LIKELY_RESISTANCE_ERROR * Drift.LIKELY_RESISTANCE_ERROR + uncertainty * uncertainty;
         if (state >= 0 && stateVariance[state] > likely) {
             filter.correct(1 - x[state], sensitivity.v[state], likely);
             stateVariance[state] = filter.variance(sensitivity.v[state]);

@@ -45,6 +45,11 @@ public final class InductionEstimator extends SupervisedEstimator {
     private final InductionReadout readout;
     private final BenchErrors errors;
     private final boolean tracks;
+
+    /** True if the speed rests on a rough rotor resistance, so that its uncertainty is a signal too. */
+    private final boolean doubtsSpeed;
+
+    private final double perPolePair;
     private final ErrorTracker tracker;
     private final Terminals terminals;
     private final ParameterReport report;
@@ -82,7 +87,15 @@ public final class InductionEstimator extends SupervisedEstimator {
             DriveSensors sensors,
             double period,
             NoiseSettings overrides) {
-        this(machine, unknowns, Tracking.NONE, sensors, period, overrides, InductionKernel::of);
+        this(
+                machine,
+                CircuitUncertainty.NONE,
+                unknowns,
+                Tracking.NONE,
+                sensors,
+                period,
+                overrides,
+                InductionKernel::of);
     }
 
     /** Makes the estimator on a filter of this kind, following none of the bench's slow errors. */
@@ -105,13 +118,30 @@ public final class InductionEstimator extends SupervisedEstimator {
             double period,
             NoiseSettings overrides,
             FilterType kind) {
+        return of(machine, CircuitUncertainty.NONE, unknowns, tracking, sensors, period, overrides, kind);
+    }
+
+    /** The same for a machine whose values are rough. Allowing for that takes the tracking of both resistances. */
+    public static InductionEstimator of(
+            InductionMachine machine,
+            CircuitUncertainty rough,
+            Set<Unknown> unknowns,
+            Tracking tracking,
+            DriveSensors sensors,
+            double period,
+            NoiseSettings overrides,
+            FilterType kind) {
+        if (rough.any() && !(tracking.resistance() && tracking.rotorTimeConstant())) {
+            throw new IllegalArgumentException("a rough circuit needs both resistances tracked");
+        }
         // The kernel is the extended filter, written out for this model. Any other type makes its own.
         Function<InductionModel, Filter> filters = kind == FilterKind.EKF ? InductionKernel::of : kind::create;
-        return new InductionEstimator(machine, unknowns, tracking, sensors, period, overrides, filters);
+        return new InductionEstimator(machine, rough, unknowns, tracking, sensors, period, overrides, filters);
     }
 
     InductionEstimator(
             InductionMachine machine,
+            CircuitUncertainty rough,
             Set<Unknown> unknowns,
             Tracking tracking,
             DriveSensors sensors,
@@ -128,7 +158,9 @@ public final class InductionEstimator extends SupervisedEstimator {
         }
         this.sensors = sensors;
         at = new StateLayout(unknowns);
-        errors = new BenchErrors(tracking, at, sensors);
+        errors = new BenchErrors(tracking, rough, at, sensors);
+        doubtsSpeed = rough.any() && at.sensorless;
+        perPolePair = 1.0 / machine.polePairs();
         tracks = errors.count > 0;
         model = new InductionModel(
                 machine, at, new InductionNoise(machine, at, tracks, sensors, period, overrides), period);
@@ -165,6 +197,9 @@ public final class InductionEstimator extends SupervisedEstimator {
         all.addAll(report.quantities);
         if (tracks) {
             all.add(Drift.FLUX_UNCERTAINTY);
+        }
+        if (doubtsSpeed) {
+            all.add(new Quantity("speed_uncertainty", "rad/s"));
         }
         return List.copyOf(all);
     }
@@ -215,6 +250,9 @@ public final class InductionEstimator extends SupervisedEstimator {
         if (tracks) {
             estimates[readout.outputs + report.outputs] = validity.fluxUncertainty();
             sum += estimates[readout.outputs + report.outputs];
+        }
+        if (doubtsSpeed) {
+            estimates[readout.outputs + report.outputs + 1] = validity.slipUncertainty(readout.slip) * perPolePair;
         }
         return sum;
     }
@@ -364,6 +402,8 @@ public final class InductionEstimator extends SupervisedEstimator {
             return unsettled();
         } else if (validity.recovering()) {
             return validity.cause();
+        } else if (!validity.fluxKnown() && errors.rough.any() && seed.flows(supply.currentSquared())) {
+            return Doubt.ROUGH_CIRCUIT;
         } else if (!validity.fluxKnown()) {
             return at.sensorless && seed.flows(supply.currentSquared()) ? Doubt.UNOBSERVABLE : Doubt.NO_FLUX;
         }

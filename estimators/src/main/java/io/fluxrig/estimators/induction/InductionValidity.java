@@ -47,6 +47,9 @@ final class InductionValidity {
     /** The square of the drop per ampere that a likely error of Rs makes, where nothing else allows for it. */
     private final double unseenDropSquared;
 
+    /** The relative variance of Lr/Lm, which scales the flux and comes from the rough values, not from the filter. */
+    private final double couplingVariance;
+
     private double variance;
     private int recoverySamples;
     private Doubt implausible = Doubt.NONE;
@@ -76,6 +79,9 @@ final class InductionValidity {
         lastingMisfit = (int) Math.ceil(LASTING_MISFIT_S / period);
         double drop = at.sensorless && errors.stator < 0 ? Drift.LIKELY_RESISTANCE_ERROR * machine.rs() : 0;
         unseenDropSquared = drop * drop;
+        CircuitUncertainty rough = errors.rough;
+        couplingVariance =
+                (perCoupling - 1) * (perCoupling - 1) * (rough.leakage() * rough.leakage() + rough.lm() * rough.lm());
     }
 
     void clear() {
@@ -94,6 +100,9 @@ final class InductionValidity {
             variance *= innovations.meanRatio() > 1 ? innovations.meanRatio() : 1;
             variance += ERROR_MARGIN * (tracker.stateVariance(2) + tracker.stateVariance(3));
         }
+        if (couplingVariance > 0) {
+            variance += couplingVariance * (x[2] * x[2] + x[3] * x[3]);
+        }
         if (unseenDropSquared > 0) {
             // A wrong drop, integrated, is a wrong flux. At a standstill it is integrated for about Tr.
             double rate = machine.rr() / machine.lr();
@@ -109,6 +118,14 @@ final class InductionValidity {
     /** True if the flux's uncertainty is under 5 % of it. */
     boolean fluxKnown() {
         return variance < Drift.VALID_ERROR * Drift.VALID_ERROR * (x[2] * x[2] + x[3] * x[3]);
+    }
+
+    /** The likely error of a speed that is found from a slip of this many rad/s, as a speed in the same measure. */
+    double slipUncertainty(double slip) {
+        double rotor = parameters.rotor.value();
+        return Math.abs(slip)
+                * Math.sqrt(parameters.rotor.variance() / (rotor * rotor)
+                        + 4 * variance / (x[2] * x[2] + x[3] * x[3] + variance));
     }
 
     /** True while the errors are still only guesses. */
@@ -192,9 +209,9 @@ final class InductionValidity {
             return together
                     && leakageKnown
                     && Math.abs(leakage) > LEAKAGE_TOLERANCE
-                    && Math.abs(main) > LEAKAGE_TOLERANCE;
+                    && Math.abs(main) > LEAKAGE_TOLERANCE + 3 * errors.rough.lm();
         }
-        return Math.abs(main) > SCALE_TOLERANCE + Math.sqrt(parameters.magnetizing.variance())
+        return Math.abs(main) > SCALE_TOLERANCE + 3 * errors.rough.lm() + Math.sqrt(parameters.magnetizing.variance())
                 && (together || !leakageKnown);
     }
 }

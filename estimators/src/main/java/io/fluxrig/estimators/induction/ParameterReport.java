@@ -94,7 +94,8 @@ final class ParameterReport {
         }
         if (resistance) {
             next = put(out, next, model.statorResistance(x), statorKnown);
-            next = put(out, next, Drift.temperatureRise(stator), statorKnown);
+            // A rise is counted from rs, so it is no better than that.
+            next = put(out, next, Drift.temperatureRise(stator), statorKnown && errors.rough.rs() <= Drift.VALID_ERROR);
         }
         if (errors.loss >= 0) {
             double loss = errors.value[errors.loss];

@@ -21,11 +21,16 @@ final class Parameters {
         this.tracker = tracker;
         x = filter.state();
         BenchErrors errors = tracker.errors;
-        stator = new Relative(at.stator, errors.stator, Drift.LOWEST_RESISTANCE, Drift.HIGHEST_RESISTANCE);
-        rotor = new Relative(at.rotor, errors.rotor, Drift.LOWEST_RESISTANCE, BenchErrors.HIGHEST_ROTOR_RESISTANCE);
+        stator = resistance(at.stator, errors.stator, Drift.HIGHEST_RESISTANCE, errors.rough.rs());
+        rotor = resistance(at.rotor, errors.rotor, BenchErrors.HIGHEST_ROTOR_RESISTANCE, errors.rough.rr());
         magnetizing = new Relative(
                 at.magnetizing, errors.magnetizing, InductionSeed.LOWEST_PARAMETER, InductionSeed.HIGHEST_PARAMETER);
         leakage = new Relative(-1, errors.leakage, InductionSeed.LOWEST_PARAMETER, InductionSeed.HIGHEST_PARAMETER);
+    }
+
+    private Relative resistance(int state, int error, double highest, double uncertainty) {
+        double room = BenchErrors.room(uncertainty);
+        return new Relative(state, error, Drift.LOWEST_RESISTANCE / room, highest * room);
     }
 
     /** One parameter over the machine's. It is a state of the first stage, or an error of the second, or else 1. */

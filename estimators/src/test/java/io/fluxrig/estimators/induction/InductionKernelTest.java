@@ -40,7 +40,14 @@ class InductionKernelTest {
         InductionEstimator tuned = InductionEstimator.of(
                 machine, unknowns, tracking, sensors, period, NoiseSettings.DERIVED, FilterKind.EKF);
         InductionEstimator plain = new InductionEstimator(
-                machine, unknowns, tracking, sensors, period, NoiseSettings.DERIVED, ExtendedFilter::new);
+                machine,
+                CircuitUncertainty.NONE,
+                unknowns,
+                tracking,
+                sensors,
+                period,
+                NoiseSettings.DERIVED,
+                ExtendedFilter::new);
         Motor motor = new Motor(machine, 300);
         double[] estimates = new double[tuned.estimates().size()];
         for (int k = 0; k < 200; k++) {

@@ -161,7 +161,7 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
             String name = channel.map(c -> c.signal().name()).orElse(source);
             String key = noiseKey(name);
             SensorCalibration.Zero zero = sensor.zero();
-            if (inUse && zero != null && sensors.keys().contains(key)) {
+            if (inUse && zero != null && sensors.has(key)) {
                 double noise = zero.noise() * channel.map(ChannelSetting::gain).orElse(sensor.gainOr(1));
                 if (noise * noise > 1e-24) {
                     variances.computeIfAbsent(key, any -> new ArrayList<>()).add(noise * noise);

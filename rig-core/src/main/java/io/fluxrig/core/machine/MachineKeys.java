@@ -12,6 +12,11 @@ import io.fluxrig.estimators.pmsm.PmsmMachine;
 public final class MachineKeys {
     private MachineKeys() {}
 
+    /** Fills in what follows from a nameplate, test readings and a delta connection. Call it before any key is read. */
+    public static void complete(Section root) {
+        MachineDefaults.apply(root);
+    }
+
     /** A machine of type {@code induction}. Unless it is needed, an absent inertia is zero. */
     public static InductionMachine induction(Section root, boolean needsInertia) {
         return InductionType.readMachine(root.table("machine"), needsInertia);

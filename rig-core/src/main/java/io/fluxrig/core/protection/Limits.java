@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
 
 /**
  * The {@code [limits]} section. A limit that is NaN is not checked.
@@ -41,6 +42,7 @@ public record Limits(
         MotorLimits motor,
         int lateOutputs) {
     private static final double USUAL_INVALID_ESTIMATE = 0.01;
+    private static final String PLATE = "nameplate";
 
     /** Limits with none of the {@link MotorLimits}, and none on late outputs. */
     public Limits(
@@ -81,7 +83,9 @@ public record Limits(
 
     /** Every three-phase rig has {@code open_phase}, so a run stores that key even for a file without the section. */
     private static boolean setsAny(Section root) {
-        return root.has("limits") && !root.table("limits").keys().equals(List.of(MotorLimits.OPEN_PHASE));
+        Section keys = root.table("limits");
+        return keys.has("rated_current")
+                || (root.has("limits") && !keys.keys().equals(List.of(MotorLimits.OPEN_PHASE)));
     }
 
     private static Limits unlimited(Section root) {
@@ -101,17 +105,22 @@ public record Limits(
     private static Limits readGiven(Section root) {
         Section keys = root.table("limits");
         List<Bound> bounds = new ArrayList<>();
+        List<String> defaults =
+                keys.has("from_nameplate") ? List.of(keys.text("from_nameplate").split(" ")) : List.of();
+        Function<String, Place> place = key -> defaults.contains(key)
+                ? new Place(root.place(PLATE).line(), PLATE + " (the default of limits." + key + ")")
+                : keys.place(key);
         double current = keys.number("current", Dimension.CURRENT, Range.POSITIVE, Double.NaN);
         bounds.add(new Bound(
-                Trip.OVER_CURRENT, Map.of("ia", current, "ib", current, "ic", current), keys.place("current")));
+                Trip.OVER_CURRENT, Map.of("ia", current, "ib", current, "ic", current), place.apply("current")));
         double phase = keys.number("voltage", Dimension.VOLTAGE, Range.POSITIVE, Double.NaN);
         double line = phase * Math.sqrt(3);
         bounds.add(new Bound(
                 Trip.OVER_VOLTAGE,
                 Map.of("ua", phase, "ub", phase, "uc", phase, "uab", line, "ubc", line, "uca", line),
-                keys.place("voltage")));
+                place.apply("voltage")));
         double speed = keys.number("speed", Dimension.SPEED, Range.POSITIVE, Double.NaN);
-        bounds.add(new Bound(Trip.OVER_SPEED, Map.of("speed", speed), keys.place("speed")));
+        bounds.add(new Bound(Trip.OVER_SPEED, Map.of("speed", speed), place.apply("speed")));
         Section signals = keys.table("signals");
         for (String name : signals.keys()) {
             double limit = signals.number(name, Dimension.NONE, Range.POSITIVE);
@@ -160,20 +169,15 @@ public record Limits(
                 problems.error(
                         bound.place(), "the rig has no signal " + name + "; " + Suggestions.advice(name, signals));
             }
+            if (clipping && bound.place().key().startsWith(PLATE)) {
+                // A plate knows nothing of the sensors. One that ends before the plate's limit trips as it clips.
+                continue;
+            }
             channels.stream()
                     .filter(c -> board.kind() != BoardInfo.Kind.CAPTURE
                             && c.input() >= 0
                             && c.input() < board.inputs().size())
-                    .filter(c -> bound.signals()
-                                    .getOrDefault(
-                                            bound.signals()
-                                                            .containsKey(
-                                                                    c.signal().name())
-                                                    ? c.signal().name()
-                                                    : ThreePhase.asPhase(
-                                                            c.signal().name()),
-                                            0.0)
-                            >= reach(c))
+                    .filter(c -> limitOf(c, bound) >= reach(c))
                     .findFirst()
                     .ifPresent(c -> problems.error(
                             bound.place(),
@@ -195,6 +199,12 @@ public record Limits(
         if (stale <= board.periodS()) {
             problems.error(new Place(place.line(), "limits.stale"), "must be longer than the period");
         }
+    }
+
+    /** What a bound allows a channel, or zero if it does not concern it. A phase's bound holds for α and β too. */
+    private static double limitOf(Channel channel, Bound bound) {
+        String name = channel.signal().name();
+        return bound.signals().getOrDefault(name, bound.signals().getOrDefault(ThreePhase.asPhase(name), 0.0));
     }
 
     private void checkRatedCurrent(BoardInfo board, List<Channel> channels, Problems problems) {

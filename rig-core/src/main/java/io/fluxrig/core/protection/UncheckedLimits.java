@@ -169,8 +169,10 @@ final class UncheckedLimits {
         } else if (blind(doubt)) {
             return kind == Kind.STATE_SENSOR ? CHECKED : UNCHECKED;
         } else if (healthy(doubt)) {
-            // A steady supply never excites the adaptive observer, but it does bound the speed.
-            boolean excused = supply.hertz() <= turning || (speed && doubt == Doubt.NOT_EXCITED);
+            // A steady supply never excites the adaptive observer or refines a rough circuit, but it does bound the
+            // speed.
+            boolean excused = supply.hertz() <= turning
+                    || (speed && (doubt == Doubt.NOT_EXCITED || doubt == Doubt.ROUGH_CIRCUIT));
             return excused ? RESTING : SETTLING;
         }
         return supply.hertz() > CREEPING ? UNCHECKED : RESTING;
@@ -201,7 +203,8 @@ final class UncheckedLimits {
         return doubt == Doubt.STARTING
                 || doubt == Doubt.UNOBSERVABLE
                 || doubt == Doubt.NO_FLUX
-                || doubt == Doubt.NOT_EXCITED;
+                || doubt == Doubt.NOT_EXCITED
+                || doubt == Doubt.ROUGH_CIRCUIT;
     }
 
     /** How long ago a check began to lapse, s. */
