@@ -2,11 +2,15 @@ package io.fluxrig.cli.live;
 
 import io.fluxrig.acquisition.export.OutputFile;
 import io.fluxrig.cli.console.Exit;
+import io.fluxrig.cli.console.Format;
 import io.fluxrig.cli.console.PowerText;
+import io.fluxrig.cli.console.SweepText;
 import io.fluxrig.cli.options.JsonOption;
 import io.fluxrig.core.sequence.Sequence;
 import io.fluxrig.core.sequence.SequenceResult;
+import io.fluxrig.core.sequence.SweepTable;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -55,6 +59,9 @@ public final class TestCommand implements Callable<Integer> {
         SequenceResult result = sequence.judge();
         output.print(result.toJson(), () -> text(result));
         OutputFile.write(result.run().folder().path().resolve("junit.xml"), true, result.toJUnitXml());
+        for (int k = 0; k < result.sweeps().size(); k++) {
+            result.sweeps().get(k).write(result.run().folder(), k + 1);
+        }
         if (junit != null) {
             OutputFile.write(junit, true, result.toJUnitXml());
         }
@@ -67,6 +74,14 @@ public final class TestCommand implements Callable<Integer> {
 
     private static String text(SequenceResult result) {
         StringBuilder text = new StringBuilder(result.name()).append('\n');
+        for (int k = 0; k < result.sweeps().size(); k++) {
+            SweepTable table = result.sweeps().get(k);
+            text.append(Format.aligned(SweepText.rows(table, List.of())).indent(2));
+            SweepText.caveats(table).forEach(caveat -> text.append(PowerText.note(caveat)));
+            text.append("The whole table is ")
+                    .append(SweepTable.file(result.run().folder(), k + 1, "csv"))
+                    .append(", and rig report draws it.\n\n");
+        }
         int width = result.checks().stream()
                 .mapToInt(check -> check.name().length())
                 .max()

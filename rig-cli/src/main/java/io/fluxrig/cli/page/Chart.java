@@ -39,6 +39,11 @@ public final class Chart {
         return add("line", name, x, y);
     }
 
+    /** Adds a series of dots that are joined by lines, for measured points. */
+    public Chart curve(String name, double[] x, double[] y) {
+        return add("curve", name, x, y);
+    }
+
     /** Adds a dashed line, for a reference or a model. */
     public Chart dashed(String name, double[] x, double[] y) {
         return add("dashed", name, x, y);

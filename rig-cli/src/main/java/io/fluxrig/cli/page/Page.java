@@ -113,6 +113,15 @@ public final class Page {
         return this;
     }
 
+    /** Adds a contour map. */
+    public Page map(ContourMap map) {
+        body.append("<figure>")
+                .append(element("figcaption", map.title()))
+                .append(map.svg())
+                .append("</figure>\n");
+        return this;
+    }
+
     /** The whole page. */
     public String html() {
         return """
@@ -149,7 +158,7 @@ public final class Page {
         return "<" + tag + ">" + escape(text) + "</" + tag + ">\n";
     }
 
-    private static String escape(String text) {
+    static String escape(String text) {
         return text.replace("&", "&amp;")
                 .replace("<", "&lt;")
                 .replace(">", "&gt;")

@@ -21,6 +21,7 @@ import io.fluxrig.core.audit.Budget;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
 import io.fluxrig.core.power.Measurement;
+import io.fluxrig.core.sequence.SweepTable;
 import io.fluxrig.drivers.board.BoardInfo;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -48,6 +49,7 @@ final class ReportPage {
     static Page of(RunFolder folder, RunDigest run) {
         ReportPage report = new ReportPage(folder, run);
         report.outcome();
+        report.sweeps();
         report.setUp();
         if (run.rows > 0) {
             run.power.ifPresent(report::power);
@@ -126,6 +128,20 @@ final class ReportPage {
             }
             ReportSetup.addSettings(page, text, rig::unit);
             ReportSetup.addCalibration(page.heading("Calibration"), rig, manifest);
+        } catch (BadInputException e) {
+            lacking(e);
+        }
+    }
+
+    private void sweeps() {
+        try {
+            List<SweepTable> tables = SweepTable.of(folder);
+            for (int k = 0; k < tables.size(); k++) {
+                ReportSweep.add(
+                        page,
+                        tables.get(k),
+                        String.valueOf(SweepTable.file(folder, k + 1, "csv").getFileName()));
+            }
         } catch (BadInputException e) {
             lacking(e);
         }

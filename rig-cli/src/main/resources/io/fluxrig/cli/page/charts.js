@@ -3,7 +3,7 @@
 // Draws the charts that Chart.java describes.
 
 /** @typedef {{label: string, log?: boolean, ticks?: number[], labels?: string[]}} AxisSpec */
-/** @typedef {{name: string, style: "line" | "dashed" | "points" | "band", x: (number | null)[], y: (number | null)[]}} SeriesSpec */
+/** @typedef {{name: string, style: "line" | "curve" | "dashed" | "points" | "band", x: (number | null)[], y: (number | null)[]}} SeriesSpec */
 /**
  * @typedef {object} ChartSpec
  * @property {AxisSpec} x
@@ -115,7 +115,7 @@
             stroke: Look.trace(index),
             width: series.x.length > 1000 ? 1 : 1.75,
             dash: series.style === "dashed" ? [6, 4] : [],
-            points: { show: series.style === "points" || series.x.length === 1, size: 6, fill: Look.trace(index) },
+            points: { show: ["points", "curve"].includes(series.style) || series.x.length === 1, size: 6, fill: Look.trace(index) },
             ...(series.style === "points" && { paths: () => null }),
             ...(series.style === "band" && { paths: band, width: 1, fill: `${Look.trace(index)}40` }),
           })),
@@ -135,7 +135,7 @@
     addEventListener("resize", () => plot.setSize(size()));
   }
 
-  for (const figure of document.querySelectorAll("figure")) {
+  for (const figure of document.querySelectorAll("figure:has(script)")) {
     draw(figure, JSON.parse(figure.querySelector("script")?.textContent ?? ""));
   }
 })();

@@ -202,6 +202,9 @@ final class Block {
         if (i.length > 0) {
             means.set(Of.POWER, overPhases(k -> mean(u[k], i[k])));
         }
+        if (sensors.followsLoss()) {
+            means.set(Of.BRIDGE_LOSS, overPhases(k -> mean(sensors.loss(k), i[k])));
+        }
         if (i.length > 0 && means.cycles > 0) {
             means.set(Of.FUNDAMENTAL_POWER, overPhases(k -> product(phasor(u[k], 0), phasor(i[k], 0))));
             means.set(

@@ -30,6 +30,7 @@ final class Means {
         U_FORWARD_SQUARE,
         U_BACKWARD_SQUARE,
         POWER,
+        BRIDGE_LOSS,
         FUNDAMENTAL_POWER,
         REACTIVE_POWER,
         SPEED,

@@ -19,6 +19,9 @@ final class Readout {
     /** A flag that is up for less than this share of the time cannot move a mean by as much. */
     private static final double NEGLIGIBLE = 0.01;
 
+    /** A power of which more than this share rests on an estimate that is not valid cannot be trusted. */
+    private static final double MATERIAL_LOSS = 0.05;
+
     /** An open phase gives 100 %, and so do α and β read as phases, nearly. No sound machine comes close. */
     private static final double FAULTY_UNBALANCE = 25;
 
@@ -205,6 +208,12 @@ final class Readout {
                     figures,
                     "The voltages are the bridge's commands, less the estimate of what it loses to dead time."
                             + " They have no switching ripple, and the power is as good as that estimate.");
+        } else if (sensors.followsLoss()) {
+            caveats.add(new Caveat(
+                    "The voltages are the bridge's commands, less an estimate of what it loses to dead time that is not"
+                            + " valid here, so the power may be well off. Changes of load let the filter learn it.",
+                    figures,
+                    means.get(Of.BRIDGE_LOSS) > MATERIAL_LOSS * Math.abs(get(Figure.POWER))));
         } else {
             note(
                     figures,

@@ -140,6 +140,18 @@ final class Sensors {
         return measured >= 0 ? measured : Column.indexOf(columns, name);
     }
 
+    /** True if an estimate of what the bridge loses is taken off the voltages. */
+    boolean followsLoss() {
+        return lostVoltage >= 0;
+    }
+
+    /** That loss in one phase, as weights of the electrical tracks. */
+    double[] loss(int phase) {
+        double[] weights = new double[electrical];
+        weights[sensors.size() + phase] = 1;
+        return weights;
+    }
+
     /** Puts a row into the tracks, at an index. */
     void read(double[] row, double[][] tracks, int at) {
         int flags = clipped >= 0 && ((int) row[clipped] & clipMask) != 0 ? CLIPPED : 0;
@@ -154,7 +166,8 @@ final class Sensors {
             for (int k = 0; k < sensors.size(); k++) {
                 current += currents[phase][k] == 0 ? 0 : currents[phase][k] * tracks[k][at];
             }
-            tracks[sensors.size() + phase][at] = lossKnown ? row[lostVoltage] * Math.signum(current) : 0;
+            tracks[sensors.size() + phase][at] =
+                    Double.isFinite(row[lostVoltage]) ? row[lostVoltage] * Math.signum(current) : 0;
         }
         boolean doubted = valid >= 0 && row[valid] != 1;
         double shaftSpeed = speed < 0 || (speedEstimated && doubted) ? Double.NaN : row[speed];

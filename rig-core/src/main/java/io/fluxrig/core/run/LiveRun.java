@@ -176,6 +176,11 @@ public final class LiveRun implements RunContext {
         recorder.post(new Event(loop.samples.get() + loop.lost.get(), kind, detail));
     }
 
+    /** Adds an event that names its own sample. */
+    public void note(Event event) {
+        recorder.post(event);
+    }
+
     /** Warms up and arms, on a thread of its own. */
     public void start() {
         LOG.info("running on {} every {} s, recorded in {}", board().name(), board().periodS(), folder.path());

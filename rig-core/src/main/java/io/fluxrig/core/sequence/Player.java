@@ -18,10 +18,12 @@ final class Player implements Script {
     /** Makes players, and keeps the first, which is the one on the real board. */
     static final class Maker implements Script.Factory {
         private final List<Step> steps;
+        private final List<String> descriptions;
         private final Set<Trip> expected;
         private @Nullable Player first;
 
-        Maker(List<Step> steps, Set<Trip> expected) {
+        Maker(List<Step> steps, List<String> descriptions, Set<Trip> expected) {
+            this.descriptions = descriptions;
             this.steps = steps;
             this.expected = expected;
         }
@@ -29,8 +31,10 @@ final class Player implements Script {
         @Override
         public Script create(Board board, List<Column> columns, Operator operator) {
             Bench bench = board instanceof VirtualBoard virtual ? virtual.bench() : null;
+            Journal journal = new Journal(
+                    steps.size() + steps.stream().mapToInt(Step::events).sum());
             Player player =
-                    new Player(steps, expected, new Step.Context(operator, bench), Column.indexOf(columns, "trip"));
+                    new Player(this, new Step.Context(operator, bench, journal), Column.indexOf(columns, "trip"));
             first = first == null ? player : first;
             return player;
         }
@@ -41,6 +45,7 @@ final class Player implements Script {
     }
 
     private final Step[] steps;
+    private final String[] descriptions;
     private final Step.Context context;
     private final boolean[] endsRun;
     private final int tripColumn;
@@ -51,15 +56,16 @@ final class Player implements Script {
     private int current;
     private Step.Progress progress = Step.Progress.GOING;
 
-    private Player(List<Step> steps, Set<Trip> expected, Step.Context context, int tripColumn) {
-        this.steps = steps.toArray(Step[]::new);
+    private Player(Maker maker, Step.Context context, int tripColumn) {
+        steps = maker.steps.stream().map(Step::fresh).toArray(Step[]::new);
+        descriptions = maker.descriptions.toArray(String[]::new);
         this.context = context;
         this.tripColumn = tripColumn;
-        began = new long[steps.size() + 1];
+        began = new long[steps.length + 1];
         Arrays.fill(began, -1);
         endsRun = new boolean[Trip.values().length];
         Arrays.stream(Trip.values())
-                .forEach(trip -> endsRun[trip.ordinal()] = trip != Trip.NONE && !expected.contains(trip));
+                .forEach(trip -> endsRun[trip.ordinal()] = trip != Trip.NONE && !maker.expected.contains(trip));
     }
 
     @Override
@@ -69,7 +75,10 @@ final class Player implements Script {
         }
         long next = (long) row[Column.COUNTER] + 1;
         for (; current < steps.length; current++) {
-            began[current] = began[current] < 0 ? next : began[current];
+            if (began[current] < 0) {
+                began[current] = next;
+                context.journal.note(next, "step", descriptions[current]);
+            }
             progress = steps[current].advance(context, row, next - began[current]);
             if (progress != Step.Progress.DONE) {
                 return progress == Step.Progress.GOING;
@@ -77,6 +86,18 @@ final class Player implements Script {
         }
         began[current] = next;
         return false;
+    }
+
+    Journal journal() {
+        return context.journal;
+    }
+
+    /** The sweeps among its steps, with the points that they have reached. */
+    List<SweepStep> sweeps() {
+        return Arrays.stream(steps)
+                .filter(SweepStep.class::isInstance)
+                .map(SweepStep.class::cast)
+                .toList();
     }
 
     /** When a step began, or for one past the last when the sequence ended; −1 if it did not get there. */
@@ -94,6 +115,7 @@ final class Player implements Script {
         return switch (progress) {
             case TIMED_OUT -> "timed out";
             case OVERRULED -> "the operator had stopped the motor, so the sequence did not start it";
+            case MOTOR_STOPPED -> "the motor was not running, and a sweep needs it started";
             default -> "the run was stopped";
         };
     }

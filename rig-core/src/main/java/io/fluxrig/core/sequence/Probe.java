@@ -24,27 +24,40 @@ import java.util.stream.Stream;
 record Probe(String label, String unit, int[] columns, int[] minus, int[] flags) {
     /** Reads the keys {@code signal} and {@code minus}. */
     static Probe read(Section keys, List<Column> layout) {
+        Map<String, int[]> known = known(layout);
+        String name = keys.choice("signal", known.keySet());
+        String other = keys.choice("minus", known.keySet(), "");
+        Probe probe = of(name, other, layout);
+        if (!name.isEmpty()
+                && probe.minus.length > 0
+                && (probe.minus.length != probe.columns.length
+                        || !probe.unit.equals(layout.get(probe.minus[0]).unit()))) {
+            keys.error("minus", other + " is not the same kind of signal as " + name);
+        }
+        return probe;
+    }
+
+    /** The columns of each signal that can be read, by its name. */
+    static Map<String, int[]> known(List<Column> layout) {
         Map<String, int[]> known = new TreeMap<>();
         for (int k = 0; k < layout.size(); k++) {
             String name = layout.get(k).name();
-            known.put(name, new int[] {k});
+            known.putIfAbsent(name, new int[] {k});
             String vector = name.replaceFirst("_alpha$", "");
             int beta = Column.indexOf(layout, vector + "_beta");
             if (!vector.equals(name) && beta >= 0) {
                 known.put(vector, new int[] {k, beta});
             }
         }
-        String name = keys.choice("signal", known.keySet());
-        String other = keys.choice("minus", known.keySet(), "");
+        return known;
+    }
+
+    /** Reads one signal, less another unless that name is empty. */
+    static Probe of(String name, String other, List<Column> layout) {
+        Map<String, int[]> known = known(layout);
         int[] columns = known.getOrDefault(name, new int[1]);
         int[] minus = known.getOrDefault(other, new int[0]);
         String unit = layout.get(columns[0]).unit();
-        if (!name.isEmpty()
-                && minus.length > 0
-                && (minus.length != columns.length
-                        || !unit.equals(layout.get(minus[0]).unit()))) {
-            keys.error("minus", other + " is not the same kind of signal as " + name);
-        }
         int[] flags = IntStream.concat(Arrays.stream(columns), Arrays.stream(minus))
                 .mapToObj(layout::get)
                 .filter(column -> column.role() == Column.Role.ESTIMATE)

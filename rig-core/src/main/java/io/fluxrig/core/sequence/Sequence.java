@@ -2,6 +2,7 @@ package io.fluxrig.core.sequence;
 
 import io.fluxrig.acquisition.export.OutputFile;
 import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.acquisition.recording.Event;
 import io.fluxrig.acquisition.recording.RunReader;
 import io.fluxrig.core.config.BundledRigs;
 import io.fluxrig.core.config.Rig;
@@ -23,7 +24,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** A scripted experiment, checked against its rig and ready to run once. docs/sequences.md describes the file. */
@@ -35,6 +38,9 @@ public final class Sequence {
     private final Rig rig;
     private final List<String> stepNames = new ArrayList<>();
     private final List<String> stepPlaces = new ArrayList<>();
+    private final List<String> descriptions = new ArrayList<>();
+    private final List<String> sweepNames = new ArrayList<>();
+    private final Optional<PowerMeter> meter;
     private final List<Expectation> expectations;
     private final Player.Maker players;
     private final LiveRun run;
@@ -70,12 +76,12 @@ public final class Sequence {
                 .open();
         try {
             Cycle cycle = new Cycle(rig, board.info());
-            Optional<PowerMeter> meter = PowerMeter.of(
+            meter = PowerMeter.of(
                     cycle.columns(),
                     cycle.wiring().channels(),
                     rig,
                     board.info().periodS());
-            List<Step> steps = readSteps(root, new StepKeys(cycle, board.info()));
+            List<Step> steps = readSteps(root, new StepKeys(cycle, board.info(), meter));
             expectations = root.tables("expect").stream()
                     .map(keys -> Expectation.read(keys, cycle.columns(), stepNames, meter))
                     .toList();
@@ -85,13 +91,19 @@ public final class Sequence {
                 throw new BadInputException(file + " would move a real motor; make the bench safe, then add --start");
             }
             players = new Player.Maker(
-                    steps, expectations.stream().map(Expectation::trip).collect(Collectors.toSet()));
+                    steps,
+                    descriptions,
+                    expectations.stream().map(Expectation::trip).collect(Collectors.toSet()));
         } catch (RuntimeException e) {
             board.close();
             throw e;
         }
         run = LiveRun.prepare(
                 rig, board, new RunOptions(options.folder(), options.unpaced(), RunOptions.Start.LATER, players));
+        Journal journal = players.first().journal();
+        Consumer<Event> events = run::note;
+        run.listen(row -> journal.drain(events));
+        run.attach(() -> journal.drain(events));
         OutputFile.write(run.folder().path().resolve("sequence.toml"), false, root.toToml());
     }
 
@@ -114,6 +126,11 @@ public final class Sequence {
                 keys.error("name", "another step is called " + label);
             }
             stepNames.add(label);
+            descriptions.add(
+                    steps.size() + (label.isEmpty() ? "" : " (" + label + ")") + ": " + StepKeys.describe(keys));
+            if (steps.get(steps.size() - 1) instanceof SweepStep) {
+                sweepNames.add(label.isEmpty() ? "sweep " + (sweepNames.size() + 1) : label);
+            }
             stepPlaces.add("step " + steps.size() + " (line " + keys.place("do").line() + ")");
         }
         if (steps.isEmpty()) {
@@ -127,7 +144,7 @@ public final class Sequence {
         return run;
     }
 
-    /** Waits for the run to end, and measures each expectation on its recording. */
+    /** Waits for the run to end, and measures each expectation and sweep on its recording. */
     public SequenceResult judge() {
         RunResult result = run.finish();
         Player played = players.first();
@@ -135,17 +152,27 @@ public final class Sequence {
                 .map(expectation ->
                         new Judge(expectation, played, result.board().periodS()))
                 .toList();
+        List<SweepJudge> sweeps = IntStream.range(0, sweepNames.size())
+                .mapToObj(k -> new SweepJudge(
+                        sweepNames.get(k),
+                        played.sweeps().get(k),
+                        meter,
+                        result.board().periodS()))
+                .toList();
         try (RunReader reader = new RunReader(result.folder(), event -> {})) {
             double[] row = new double[run.columns().size()];
             while (reader.next(row)) {
                 judges.forEach(judge -> judge.add(row));
+                sweeps.forEach(sweep -> sweep.add(row));
             }
         }
         String problem = whyUnfinished(played, result);
         List<SequenceResult.Check> checks = new ArrayList<>();
         checks.add(new SequenceResult.Check("all steps completed", problem.isEmpty(), Double.NaN, "", "", problem));
+        List<SweepTable> tables = sweeps.stream().map(SweepJudge::table).toList();
+        sweeps.forEach(sweep -> checks.add(sweep.verdict()));
         judges.forEach(judge -> checks.add(judge.verdict()));
-        return new SequenceResult(name, checks, result);
+        return new SequenceResult(name, checks, result, tables);
     }
 
     private String whyUnfinished(Player played, RunResult result) {

@@ -18,10 +18,16 @@ import javax.xml.stream.XMLStreamWriter;
  * How a sequence went.
  *
  * @param name the sequence's
- * @param checks first that the steps were completed, then each expectation
+ * @param checks first that the steps were completed, then each sweep, then each expectation
  * @param run the run that it made
+ * @param sweeps the table of each sweep
  */
-public record SequenceResult(String name, List<Check> checks, RunResult run) {
+public record SequenceResult(String name, List<Check> checks, RunResult run, List<SweepTable> sweeps) {
+    /** The result of a sequence without sweeps. */
+    public SequenceResult(String name, List<Check> checks, RunResult run) {
+        this(name, checks, run, List.of());
+    }
+
     /**
      * One expectation's outcome.
      *
@@ -86,6 +92,9 @@ public record SequenceResult(String name, List<Check> checks, RunResult run) {
             list.add(one);
         }
         json.add("checks", list);
+        JsonArray tables = new JsonArray();
+        sweeps.forEach(sweep -> tables.add(sweep.toJson()));
+        json.add("sweeps", tables);
         json.add("run", run.toJson());
         return json;
     }

@@ -4,6 +4,7 @@ import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.core.control.Setpoint;
 import io.fluxrig.core.cycle.Cycle;
+import io.fluxrig.core.power.PowerMeter;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
 import io.fluxrig.drivers.bench.Bench;
@@ -14,12 +15,14 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.function.Consumer;
 
 /** Reads the {@code [[step]]} tables against the rig that they will run on. */
 final class StepKeys {
     private static final List<String> KINDS =
-            List.of("start", "stop", "reset", "wait", "wait_until", "set", "ramp", "load", "fault");
+            List.of("start", "stop", "reset", "wait", "wait_until", "set", "ramp", "load", "fault", "sweep");
     private static final List<String> FAULTS =
             List.of("locked_rotor", "dead_sensor", "clipped_sensor", "slipping_sensor", "open_phase", "none");
     private static final List<String> PHASES = List.of("a", "b", "c");
@@ -27,11 +30,13 @@ final class StepKeys {
     private final Cycle cycle;
     private final BoardInfo board;
     private final List<String> setpoints;
+    private final SweepKeys sweeps;
 
-    StepKeys(Cycle cycle, BoardInfo board) {
+    StepKeys(Cycle cycle, BoardInfo board, Optional<PowerMeter> meter) {
         this.cycle = cycle;
         this.board = board;
         setpoints = cycle.setpoints().stream().map(s -> s.signal().name()).toList();
+        sweeps = new SweepKeys(cycle, board.periodS(), meter, axis -> checkBrake(axis, "setpoint"));
     }
 
     private static Step once(Consumer<Step.Context> action) {
@@ -57,11 +62,27 @@ final class StepKeys {
             case "ramp" -> move(keys, true);
             case "load" -> load(keys);
             case "fault" -> fault(keys);
+            case "sweep" -> new SweepStep(sweeps.read(keys), Column.indexOf(cycle.columns(), "running"));
             default -> {
                 keys.skip();
                 yield pause(0);
             }
         };
+    }
+
+    /** A step that has been read, in a line: what it does, and its plain keys. */
+    static String describe(Section keys) {
+        StringJoiner text = new StringJoiner(", ").add(keys.text("do", ""));
+        for (String key : keys.keys()) {
+            Object value = keys.value(key).orElse(null);
+            if (value instanceof Double number) {
+                text.add(key + " "
+                        + ShownUnit.of(keys.unit(key), keys, List.of(key)).show(number));
+            } else if (value instanceof String word && !key.equals("do") && !key.equals("name")) {
+                text.add(key + " " + word);
+            }
+        }
+        return text.toString();
     }
 
     private long samples(Section keys, String key) {
@@ -147,20 +168,24 @@ final class StepKeys {
         };
     }
 
-    private Step load(Section keys) {
-        int setpoint = setpoints.indexOf("load");
-        double to = setpoint < 0 ? keys.number("to", Dimension.TORQUE, Range.ANY) : target(keys, setpoint);
-        if (setpoint < 0 && board.kind() != BoardInfo.Kind.VIRTUAL) {
+    private void checkBrake(Section keys, String key) {
+        if (!setpoints.contains("load") && board.kind() != BoardInfo.Kind.VIRTUAL) {
             keys.error(
-                    "do",
+                    key,
                     "on a real or emulated bench a load step needs [setpoints.load] in the rig file, sent to the brake's DAC");
         } else if (board.kind() != BoardInfo.Kind.VIRTUAL
                 && cycle.wiring().outputs().stream()
                         .noneMatch(output -> output.signal().equals("load_setpoint"))) {
             keys.error(
-                    "do",
+                    key,
                     "the load would reach no brake; give the rig file an [[outputs]] with signal = \"load_setpoint\"");
         }
+    }
+
+    private Step load(Section keys) {
+        int setpoint = setpoints.indexOf("load");
+        double to = setpoint < 0 ? keys.number("to", Dimension.TORQUE, Range.ANY) : target(keys, setpoint);
+        checkBrake(keys, "do");
         return once(context -> {
             if (setpoint >= 0) {
                 context.operator.set(setpoint, to);
