@@ -22,4 +22,4 @@ $(OUT)/mega2560.hex: $(OUT)/mega2560.elf
 $(OUT)/mega: simulator/mega.c mega2560/board.h protocol.c
 	@mkdir -p $(OUT)
 	$(CC) -std=c99 -pedantic -Wconversion $(WARNINGS) -Imega2560 -fsyntax-only protocol.c
-	$(CC) -std=gnu99 -O2 $(WARNINGS) -Wno-unused-parameter -Imega2560 -o $@ $< -lsimavr -lelf
+	$(CC) -std=gnu99 -O2 $(WARNINGS) -Wno-unused-parameter -Imega2560 -o $@ $< -lsimavr -lelf -lm

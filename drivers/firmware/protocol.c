@@ -5,9 +5,10 @@
 
 enum { VERSION = 1, SYNC = 0xA5, HEADER_BYTES = 4, CRC_BYTES = 4 };
 enum { HELLO = 0x01, START = 0x02, OUTPUTS = 0x03, STOP = 0x04, QUERY = 0x05, START_TIMED = 0x06, TURN = 0x07 };
+enum { START_COUNTING = 0x08 };
 enum { IDENTITY = 0x81, SAMPLE = 0x82, IDLE = 0x83, FEATURES = 0x85 };
-enum { CAN_TURN = 1 };
-enum { EXPIRED = 1, HEARD = 2 };
+enum { CAN_TURN = 1, CAN_COUNT = 2 };
+enum { EXPIRED = 1, HEARD = 2, INDEXED = 4, ONE_MISS = 0x20 };
 enum { ACKNOWLEDGE = 1, KEEP_TURNING = 2 };
 enum { SAWTOOTH = 0x80, INVERTED = 0x40, DAC_NUMBER = 0x3F };
 enum { STAMP_BYTES = 2, TURN_FIXED_BYTES = 6, TURN_BYTES_PER_DAC = 7 };
@@ -28,7 +29,11 @@ enum { STOPPED = 0, NOT_STARTED = 1, REFUSED = 2 };
 #define hw_unlatch(dac) ((void)0)
 #endif
 #define LONGEST_TURN (TURN_FIXED_BYTES + TURN_BYTES_PER_DAC * TURNING_DACS)
-#define LONGEST_REQUEST (LONGEST_TURN > 8 + CODES_BYTES ? LONGEST_TURN : 8 + CODES_BYTES)
+#define LONGEST_REQUEST (LONGEST_TURN > 9 + CODES_BYTES ? LONGEST_TURN : 9 + CODES_BYTES)
+#ifndef BOARD_COUNTER_BITS
+#define BOARD_COUNTER_BITS 0
+#define hw_count() ((void)0)
+#endif
 
 /* A DAC that the board turns by itself. Levels count in 1/65536 of the converter's range, and phases of a turn. */
 typedef struct {
@@ -60,7 +65,7 @@ static bool may_turn, turning;
 /* The counters of the samples that the outputs answer, that the waves do, and that the waves of the present tick did. */
 static uint32_t answered, waves_from, shown_from;
 
-static bool sampling, timed;
+static bool sampling, timed, counting;
 static uint8_t status;
 static uint32_t watchdog_periods;
 static uint32_t next_counter;
@@ -128,8 +133,10 @@ static void send_identity(void) {
 }
 
 static void send_features(void) {
-    out[HEADER_BYTES] = TURNING_DACS == BOARD_DACS ? CAN_TURN : 0;
-    send(FEATURES, put32(out + HEADER_BYTES + 1, BOARD_TURN_DELAY_NS));
+    out[HEADER_BYTES] = (TURNING_DACS == BOARD_DACS ? CAN_TURN : 0) | (BOARD_COUNTER_BITS ? CAN_COUNT : 0);
+    uint8_t *at = put32(out + HEADER_BYTES + 1, BOARD_TURN_DELAY_NS);
+    *at++ = BOARD_COUNTER_BITS;
+    send(FEATURES, at);
 }
 
 static void send_idle(uint8_t reason) {
@@ -211,7 +218,7 @@ static void stop(void) {
     sampling = false;
 }
 
-static void start(const uint8_t *payload, bool with_ages) {
+static void start(const uint8_t *payload, bool with_ages, bool with_encoder) {
     uint32_t period_ns = get32(payload);
     if (sampling) {
         return; /* The host repeats START until it sees a sample. */
@@ -230,6 +237,10 @@ static void start(const uint8_t *payload, bool with_ages) {
     next_counter = 0;
     heard_at = 0;
     sampling = true;
+    counting = with_encoder;
+    if (counting) {
+        hw_count();
+    }
     hw_start(period_ns);
 }
 
@@ -294,7 +305,9 @@ static void obey(uint8_t type, const uint8_t *payload, uint8_t length) {
                (uint8_t)(length - TURN_FIXED_BYTES) % TURN_BYTES_PER_DAC == 0) {
         take_waves(payload, length);
     } else if ((type == START || type == START_TIMED) && length == 8 + CODES_BYTES) {
-        start(payload, type == START_TIMED);
+        start(payload, type == START_TIMED, false);
+    } else if (BOARD_COUNTER_BITS && type == START_COUNTING && length == 9 + CODES_BYTES) {
+        start(payload, payload[8 + CODES_BYTES] != 0, true);
     } else if (type == QUERY) {
         send_features();
     } else if (type == STOP && length == CODES_BYTES) {
@@ -304,7 +317,7 @@ static void obey(uint8_t type, const uint8_t *payload, uint8_t length) {
     } else if (type == HELLO) {
         stop();
         send_identity();
-    } else if (type <= TURN) {
+    } else if (type <= START_COUNTING) {
         stop();
         send_idle(REFUSED);
     }
@@ -366,7 +379,7 @@ void protocol_sample(uint32_t counter, const count_t counts[BOARD_INPUTS]) {
     }
     next_counter = counter + 1;
     uint8_t *at = put32(out + HEADER_BYTES, counter);
-    *at++ = status;
+    uint8_t *status_at = at++;
     if (timed) {
         at = put_age(at, counter - 1 - answered);
         at = put_age(at, counter - 1 - (turning ? shown_from : answered));
@@ -378,6 +391,19 @@ void protocol_sample(uint32_t counter, const count_t counts[BOARD_INPUTS]) {
         *at++ = (uint8_t)(counts[k] >> 16);
 #endif
     }
+#if BOARD_COUNTER_BITS
+    if (counting) {
+        encoder_t encoder;
+        hw_encoder(&encoder);
+        status = (uint8_t)((status | (encoder.indexed ? INDEXED : 0)) + (encoder.missed ? ONE_MISS : 0));
+#if BOARD_COUNTER_BITS > 16
+        at = put32(put32(at, encoder.count), encoder.latched);
+#else
+        at = put16(put16(at, encoder.count), encoder.latched);
+#endif
+    }
+#endif
+    *status_at = status;
     send(SAMPLE, at);
     status &= (uint8_t)~HEARD;
 }

@@ -49,6 +49,30 @@ void hw_latch(uint8_t dac, code_t code, uint32_t counter);
 void hw_unlatch(uint8_t dac);
 #endif
 
+#ifdef BOARD_COUNTER_BITS
+/* Only a port that defines BOARD_COUNTER_BITS, from 2 to 32, counts an incremental encoder. */
+#if BOARD_COUNTER_BITS > 16
+typedef uint32_t edges_t;
+#else
+typedef uint16_t edges_t;
+#endif
+
+typedef struct {
+    edges_t count;
+    /* The count at the last index pulse, once `indexed` is not 0. */
+    edges_t latched;
+    uint8_t indexed;
+    /* Not 0 if the counter has missed edges since the last call of hw_encoder. */
+    uint8_t missed;
+} encoder_t;
+
+/* Starts counting, with no index pulse seen. It is called before hw_start, and hw_stop ends it. */
+void hw_count(void);
+
+/* The encoder as it was at the tick of the scan that protocol_sample was given. */
+void hw_encoder(encoder_t *encoder);
+#endif
+
 /* Starts scanning once a period. */
 void hw_start(uint32_t period_ns);
 

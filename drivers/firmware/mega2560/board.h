@@ -8,6 +8,8 @@
 #define BOARD_INPUTS 7
 #define BOARD_ADC_BITS 10
 
+#define BOARD_COUNTER_BITS 16
+
 #define BOARD_DACS 3
 #define BOARD_DAC_BITS 10
 #define BOARD_DAC_LOWEST_UV 0L

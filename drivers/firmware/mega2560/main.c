@@ -3,6 +3,7 @@
  *
  *   A0 to A6    inputs 0 to 6, from 0 V to AVCC
  *   6, 7, 8     DACs 0, 1, 2: 10-bit PWM at 7.8 kHz
+ *   21, 20, 19  an encoder's A, B and index, pulled up. The count rises while A leads
  *   22 to 29    digital lines 0 to 7; pin 22 is the run line. They float during a reset, so pull them down
  *
  * At 1 Mbaud a byte comes every 160 cycles, so the interrupts only move data, and the main loop does the rest.
@@ -33,10 +34,43 @@ static volatile uint16_t *const duties[BOARD_DACS] = {&OCR4A, &OCR4B, &OCR4C};
 static volatile bool latched[BOARD_DACS];
 static volatile code_t next_codes[BOARD_DACS];
 
+static volatile uint16_t edges, index_edges;
+static volatile uint8_t indexed;
+/* The encoder at the tick of each scan that is kept. */
+static volatile uint16_t scanned_edges[KEPT_SCANS];
+static uint16_t handed_edges;
+
+/* Registers that one instruction reaches: the levels of A and B that were last counted, and whether both once changed. */
+#define QUADRATURE GPIOR1
+#define MISSED_EDGES GPIOR2
+
 /* After a watchdog reset the chip's watchdog stays on, and would fire again before main. */
 __attribute__((naked, used, section(".init3"))) static void stop_chip_watchdog(void) {
     MCUSR = 0;
     wdt_disable();
+}
+
+/* Any edge of A, on bit 0, or of B, on bit 1. */
+ISR(INT0_vect) {
+    uint8_t now = PIND & 3, before = QUADRATURE;
+    uint8_t changed = now ^ before;
+    QUADRATURE = now;
+    if (changed == 3) {
+        /* Edges this fast would keep the chip from everything else, so counting rests until the host has been told. */
+        EIMSK = 0;
+        MISSED_EDGES = 1;
+    } else if (changed) {
+        /* While A leads, it differs from what B was. */
+        edges += (now ^ (before >> 1)) & 1 ? 1 : -1;
+    }
+}
+
+ISR(INT1_vect, ISR_ALIASOF(INT0_vect));
+
+/* The index pulse's rising edge. */
+ISR(INT2_vect) {
+    index_edges = edges;
+    indexed = 1;
 }
 
 ISR(USART0_RX_vect) {
@@ -75,7 +109,9 @@ ISR(TIMER1_COMPA_vect) {
             }
         }
         if (input == 0) {
-            scans_begun++;
+            uint8_t begun = (uint8_t)(scans_begun + 1);
+            scans_begun = begun;
+            scanned_edges[begun % KEPT_SCANS] = edges;
         } else {
             scans[scans_begun % KEPT_SCANS][input - 1] = result;
         }
@@ -120,6 +156,31 @@ void hw_unlatch(uint8_t dac) {
     latched[dac] = false;
 }
 
+static void listen_to_encoder(void) {
+    MISSED_EDGES = 0;
+    EIFR = _BV(INTF0) | _BV(INTF1) | _BV(INTF2);
+    QUADRATURE = PIND & 3;
+    EIMSK = _BV(INT0) | _BV(INT1) | _BV(INT2);
+}
+
+void hw_count(void) {
+    indexed = 0;
+    listen_to_encoder();
+}
+
+void hw_encoder(encoder_t *encoder) {
+    encoder->count = handed_edges;
+    /* A latch that is newer than the count is as good. */
+    ATOMIC_BLOCK(ATOMIC_RESTORESTATE) {
+        encoder->latched = index_edges;
+        encoder->indexed = indexed;
+        encoder->missed = MISSED_EDGES;
+        if (encoder->missed) {
+            listen_to_encoder();
+        }
+    }
+}
+
 void hw_start(uint32_t period_ns) {
     slots_per_period = (uint16_t)(period_ns / BOARD_PERIOD_STEP_NS);
     slot = 0;
@@ -135,6 +196,7 @@ void hw_start(uint32_t period_ns) {
 
 void hw_stop(void) {
     TIMSK1 = 0;
+    EIMSK = 0;
     scans_seen = scans_ended;
     wdt_disable();
 }
@@ -149,6 +211,7 @@ static void hand_over_scan(void) {
     for (uint8_t k = 0; k < BOARD_INPUTS; k++) {
         counts[k] = scans[number % KEPT_SCANS][k];
     }
+    handed_edges = scanned_edges[number % KEPT_SCANS];
     if ((uint8_t)(scans_begun - number) < KEPT_SCANS) {
         protocol_sample(scans_seen - 1, counts);
         wdt_reset();
@@ -157,6 +220,9 @@ static void hand_over_scan(void) {
 
 int main(void) {
     DDRA = 0xFF;
+
+    PORTD = _BV(PD0) | _BV(PD1) | _BV(PD2);
+    EICRA = _BV(ISC00) | _BV(ISC10) | _BV(ISC21) | _BV(ISC20);
 
     /* Timer 4: phase-correct PWM, whose duty is exactly code/1023. */
     TCCR4A = _BV(COM4A1) | _BV(COM4B1) | _BV(COM4C1) | _BV(WGM41) | _BV(WGM40);

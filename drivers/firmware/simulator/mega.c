@@ -1,7 +1,7 @@
 /*
  * Runs the Mega's compiled image under simavr, with its USB bridge on a pseudo-terminal and its ADC on recorded waveforms.
  *
- *   mega IMAGE.hex BOOTLOADER.hex LINK WAVEFORMS STEP_US
+ *   mega IMAGE.hex BOOTLOADER.hex LINK WAVEFORMS STEP_US [SHAFT COUNTS_PER_TURN]
  *
  * As on the real board, opening the port resets the chip into its boot loader, and the bridge passes the chip's bytes on
  * every 4.096 ms, or once it holds more than 96.
@@ -12,12 +12,18 @@
  *
  *   seconds  seconds since the host's last byte  digital lines  DAC 0  DAC 1  DAC 2
  *
- * and "idle" with the same figures once the scans stop. It never runs ahead of the wall clock, and ends when its
+ * and "idle" with the same figures once the scans stop.
+ *
+ * SHAFT holds a double for each row: where an encoder stands, in counts. Its edges go to the pins of A, B and the index
+ * one by one, at the times that a straight line between the rows gives. The index is high at every whole turn.
+ *
+ * It never runs ahead of the wall clock, and ends when its
  * standard input does.
  */
 #define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
+#include <math.h>
 #include <poll.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -29,6 +35,8 @@
 #include <unistd.h>
 
 #include <simavr/avr_adc.h>
+#include <simavr/avr_extint.h>
+#include <simavr/avr_ioport.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_hex.h>
@@ -42,6 +50,8 @@
 #define HOLD_CYCLES 48
 #define BRIDGE_CYCLES 65536
 #define BRIDGE_NEARLY_FULL 96
+/* How often the encoder's pins follow the shaft. */
+#define SHAFT_CYCLES 16
 #define BOOT_SECTION 0x3E000
 
 /* Registers, by their addresses in the data space. */
@@ -52,6 +62,8 @@ static avr_t *avr;
 static uint16_t (*rows)[BOARD_INPUTS];
 static size_t row_count;
 static double step_cycles;
+static double *shaft;
+static long counts_per_turn, shaft_count;
 static bool scanning, uart_full;
 static avr_cycle_count_t origin, heard, last_scan, bridge_due;
 static uint8_t to_host[1 << 20];
@@ -73,6 +85,31 @@ static avr_cycle_count_t on_mid_hold(avr_t *chip, avr_cycle_count_t when, void *
     return 0;
 }
 
+/* Bits 0 to 2 are A, B and the index. A and B go through 00, 10, 11, 01. */
+static uint8_t encoder_levels(void) {
+    return (uint8_t)(((shaft_count + 1) & 2) >> 1 | (shaft_count & 2) | (shaft_count % counts_per_turn == 0) << 2);
+}
+
+static void set_encoder_pins(void) {
+    for (int pin = 0; pin < 3; pin++) {
+        avr_raise_irq(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ('D'), pin), encoder_levels() >> pin & 1);
+    }
+}
+
+static avr_cycle_count_t on_shaft_due(avr_t *chip, avr_cycle_count_t when, void *unused) {
+    double place = (double)(avr->cycle - origin) / step_cycles;
+    size_t before = (size_t)place;
+    if (!scanning || before + 1 >= row_count) {
+        return 0;
+    }
+    long count = lround(shaft[before] + (place - (double)before) * (shaft[before + 1] - shaft[before]));
+    while (shaft_count != count) {
+        shaft_count += count > shaft_count ? 1 : -1;
+        set_encoder_pins();
+    }
+    return when + SHAFT_CYCLES;
+}
+
 static void on_conversion(avr_irq_t *irq, uint32_t value, void *unused) {
     avr_adc_mux_t mux = {0};
     memcpy(&mux, &value, sizeof value);
@@ -82,6 +119,9 @@ static void on_conversion(avr_irq_t *irq, uint32_t value, void *unused) {
     if (!scanning) {
         scanning = true;
         origin = last_scan = avr->cycle;
+        if (shaft) {
+            avr_cycle_timer_register(avr, SHAFT_CYCLES, on_shaft_due, NULL);
+        }
     }
     if (mux.src == 0) {
         /* At short periods that time is in the next scan, so two timers take turns. */
@@ -126,6 +166,15 @@ static void load_waveforms(const char *path) {
     fclose(file);
 }
 
+static void load_shaft(const char *path) {
+    FILE *file = fopen(path, "rb");
+    shaft = calloc(row_count, sizeof *shaft);
+    if (!file || !shaft || fread(shaft, sizeof *shaft, row_count, file) != row_count) {
+        errx(2, "%s must hold a double for each row of the waveforms", path);
+    }
+    fclose(file);
+}
+
 static void load_image(const char *path) {
     ihex_chunk_p chunks;
     int count = read_ihex_chunks(path, &chunks);
@@ -163,6 +212,17 @@ static void reset_chip(void) {
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
     to_host_size = released = 0;
     uart_full = false;
+    if (shaft) {
+        /* The encoder outdrives the chip's pull-ups. */
+        shaft_count = lround(shaft[0]);
+        avr_ioport_external_t driven = {.name = 'D', .mask = 7, .value = encoder_levels()};
+        avr_ioctl(avr, AVR_IOCTL_IOPORT_SET_EXTERNAL('D'), &driven);
+        /* Until the firmware asks for edges, simavr would poll a low pin in every cycle. */
+        for (uint8_t pin = 0; pin < 3; pin++) {
+            avr_extint_set_strict_lvl_trig(avr, pin, 0);
+        }
+        set_encoder_pins();
+    }
 }
 
 static int make_pty(const char *link, int openings) {
@@ -225,12 +285,16 @@ static double wall_seconds(void) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 6 || atof(argv[5]) <= 0) {
-        errx(2, "usage: mega IMAGE.hex BOOTLOADER.hex LINK WAVEFORMS STEP_US");
+    if ((argc != 6 && argc != 8) || atof(argv[5]) <= 0 || (argc == 8 && atol(argv[7]) < 4)) {
+        errx(2, "usage: mega IMAGE.hex BOOTLOADER.hex LINK WAVEFORMS STEP_US [SHAFT COUNTS_PER_TURN]");
     }
     step_cycles = atof(argv[5]) * 1e-6 * HZ;
     setvbuf(stdout, NULL, _IOLBF, 0);
     load_waveforms(argv[4]);
+    if (argc == 8) {
+        load_shaft(argv[6]);
+        counts_per_turn = atol(argv[7]);
+    }
     load_chip(argv[1], argv[2]);
     int openings = inotify_init1(IN_NONBLOCK);
     int master = make_pty(argv[3], openings);

@@ -26,6 +26,7 @@ import java.util.Optional;
  * @param truths the true values that an emulator adds to each sample
  * @param turnDelayNs from a tick until the DACs that the board turns take their codes for it; {@link #NO_TURNING} for a
  *     board that can only hold its outputs
+ * @param counterBits the width of its counter of an encoder's edges; 0 if it has none
  */
 public record BoardIdentity(
         String name,
@@ -42,7 +43,8 @@ public record BoardIdentity(
         int skewNs,
         int scanNs,
         List<Signal> truths,
-        int turnDelayNs) {
+        int turnDelayNs,
+        int counterBits) {
     /** The {@link #turnDelayNs} of a board that can only hold its outputs. */
     public static final int NO_TURNING = -1;
 
@@ -83,7 +85,29 @@ public record BoardIdentity(
                 skewNs,
                 scanNs,
                 truths,
-                NO_TURNING);
+                NO_TURNING,
+                0);
+    }
+
+    /** The same board as a rig without an encoder uses it. */
+    BoardIdentity withoutCounter() {
+        return new BoardIdentity(
+                name,
+                inputs,
+                adcBits,
+                dacs,
+                dacBits,
+                dacLowestMicrovolts,
+                dacHighestMicrovolts,
+                baud,
+                shortestPeriodNs,
+                longestPeriodNs,
+                periodStepNs,
+                skewNs,
+                scanNs,
+                truths,
+                turnDelayNs,
+                0);
     }
 
     /** True if the board can turn its outputs on from tick to tick, and reports how late they came. */
@@ -92,7 +116,8 @@ public record BoardIdentity(
     }
 
     /** Reads an IDENTITY frame. It gives nothing if some of the TRUTH frames that go before it were lost. */
-    static Optional<BoardIdentity> read(FrameReader frame, List<Signal> truths, int turnDelayNs, String port) {
+    static Optional<BoardIdentity> read(
+            FrameReader frame, List<Signal> truths, int turnDelayNs, int counterBits, String port) {
         int version = frame.left() == 0 ? 0 : frame.take(1);
         if (version != Protocol.VERSION) {
             throw new DeviceException("the board on " + port + " speaks protocol version " + version
@@ -123,7 +148,8 @@ public record BoardIdentity(
                 w[6],
                 w[7],
                 truths,
-                turnDelayNs);
+                turnDelayNs,
+                counterBits);
         if (!identity.possible()) {
             throw new DeviceException(
                     "the board on " + port + " describes itself as no board can be; check its firmware: " + identity);
@@ -136,6 +162,7 @@ public record BoardIdentity(
         boolean converters = inputs > 0
                 && adcBits > 0
                 && adcBits <= 24
+                && (counterBits == 0 || (counterBits >= 2 && counterBits <= Integer.SIZE))
                 && (dacs == 0 || (dacBits > 0 && dacBits <= 24 && dacHighestMicrovolts > dacLowestMicrovolts));
         boolean times = shortestPeriodNs > 0
                 && longestPeriodNs >= shortestPeriodNs
@@ -162,7 +189,9 @@ public record BoardIdentity(
     }
 
     int samplePayload() {
-        return Protocol.samplePayload(inputs, adcBits) + 4 * truths.size();
+        return Protocol.samplePayload(inputs, adcBits)
+                + EncoderFields.INPUTS * EncoderFields.width(counterBits)
+                + 4 * truths.size();
     }
 
     int outputsPayload() {

@@ -36,6 +36,7 @@ final class EmulatedBoard {
     private final int dacWidth;
     private Bench bench;
     private boolean timed;
+    private boolean counting;
     private long requests;
     private int periodNs;
     private int watchdog;
@@ -73,7 +74,14 @@ final class EmulatedBoard {
             String name, BoardModel model, BenchSpec.Converters converters, BoardInfo info) {
         BoardInfo.Dac dac =
                 info.dacs().isEmpty() ? new BoardInfo.Dac(1, 0, 1) : info.dacs().get(0);
-        int inputs = info.inputs().size();
+        int inputs =
+                (int) info.inputs().stream().takeWhile(input -> !input.wraps()).count();
+        List<BoardInfo.Input> counters =
+                info.inputs().subList(inputs, info.inputs().size());
+        if (!counters.stream().allMatch(BoardInfo.Input::wraps)) {
+            throw new BadInputException(
+                    "bench.sensors: a serial board has its encoder after its analog inputs, so put it last");
+        }
         int skewNs = (int) Math.round(converters.skewS() * 1e9);
         return new BoardIdentity(
                 name,
@@ -90,7 +98,10 @@ final class EmulatedBoard {
                 skewNs,
                 skewNs * (inputs - 1),
                 info.truths(),
-                skewNs * (inputs - 1));
+                skewNs * (inputs - 1),
+                counters.isEmpty()
+                        ? 0
+                        : Long.numberOfTrailingZeros(counters.get(0).modulus()));
     }
 
     BoardIdentity identity() {
@@ -155,28 +166,31 @@ final class EmulatedBoard {
             introduce();
         } else if (type == Protocol.QUERY) {
             send(writer.begin(Protocol.FEATURES)
-                    .put(Protocol.CAN_TURN, 1)
+                    .put(Protocol.CAN_TURN | (identity.counterBits() > 0 ? Protocol.CAN_COUNT : 0), 1)
                     .put(identity.turnDelayNs(), 4)
+                    .put(identity.counterBits(), 1)
                     .end());
         } else if (type == Protocol.STOP && reader.left() == codes) {
             outputs.takeSafeCodes(reader);
             stop("stopped by the host");
             idle(Protocol.STOPPED);
         } else if ((type == Protocol.START || type == Protocol.START_TIMED) && reader.left() == 8 + codes) {
-            start(type == Protocol.START_TIMED);
+            start(type);
+        } else if (type == Protocol.START_COUNTING && reader.left() == 9 + codes && identity.counterBits() > 0) {
+            start(type);
         } else if (type == Protocol.OUTPUTS
                 && (reader.left() == 2 + codes || reader.left() == 2 + codes + Protocol.STAMP_BYTES)) {
             drive();
         } else if (type == Protocol.TURN && TurnFrame.fits(reader.left(), identity.dacs())) {
             outputs.takeTurn(reader, counter - 1);
             bench.write(outputs.frame);
-        } else if (type <= Protocol.TURN) {
+        } else if (type <= Protocol.START_COUNTING) {
             stop("the host sent a malformed frame");
             idle(Protocol.REFUSED);
         }
     }
 
-    private void start(boolean withAges) {
+    private void start(int type) {
         int period = reader.take(4);
         int periods = reader.take(4);
         if (periodNs != 0) {
@@ -184,15 +198,19 @@ final class EmulatedBoard {
         } else if (period < identity.shortestPeriodNs()
                 || period > identity.longestPeriodNs()
                 || period % identity.periodStepNs() != 0
-                || periods <= 0
-                || (withAges && !identity.timedFramesFit())) {
+                || periods <= 0) {
             idle(Protocol.REFUSED);
             return;
         }
         outputs.takeSafeCodes(reader);
+        counting = type == Protocol.START_COUNTING;
+        timed = counting ? reader.take(1) != 0 : type == Protocol.START_TIMED;
+        if (timed && !(counting ? identity : identity.withoutCounter()).timedFramesFit()) {
+            idle(Protocol.REFUSED);
+            return;
+        }
         outputs.restart();
         bench = benchAt(period / 1e9);
-        timed = withAges;
         periodNs = period;
         watchdog = periods;
         status = 0;
@@ -285,14 +303,21 @@ final class EmulatedBoard {
             makeSafe(wasSafe ? "the host is quiet, and left the outputs safe" : "watchdog expired");
         }
         bench.scan(frame);
-        writer.begin(Protocol.SAMPLE).put((int) counter, 4).put(status, 1);
+        int latch = identity.inputs() + 1;
+        boolean indexed = counting && latch < frame.values.length && !Double.isNaN(frame.values[latch]);
+        writer.begin(Protocol.SAMPLE).put((int) counter, 4).put(status | (indexed ? EncoderFields.INDEXED : 0), 1);
         if (timed) {
             outputs.putAges(writer, counter);
         }
         outputs.turnTo(counter);
         bench.write(outputs.frame);
-        for (double count : frame.values) {
-            writer.put((int) count, Protocol.width(identity.adcBits()));
+        for (int k = 0; k < identity.inputs(); k++) {
+            writer.put((int) frame.values[k], Protocol.width(identity.adcBits()));
+        }
+        int counterWidth = counting ? EncoderFields.width(identity.counterBits()) : 0;
+        if (counting) {
+            writer.put((int) (long) frame.values[identity.inputs()], counterWidth)
+                    .put(indexed ? (int) (long) frame.values[latch] : 0, counterWidth);
         }
         for (double truth : frame.truth) {
             writer.put(Float.floatToRawIntBits((float) truth), 4);
@@ -300,8 +325,9 @@ final class EmulatedBoard {
         send(writer.end());
         status &= ~Protocol.HEARD;
         counter++;
-        int realPayload =
-                Protocol.samplePayload(identity.inputs(), identity.adcBits()) + (timed ? Protocol.AGES_BYTES : 0);
+        int realPayload = Protocol.samplePayload(identity.inputs(), identity.adcBits())
+                + EncoderFields.INPUTS * counterWidth
+                + (timed ? Protocol.AGES_BYTES : 0);
         Fault bursts = inForce(Fault.Kind.BURSTS);
         long perBurst = bursts == null
                 ? model.samplesPerBurst(periodNs, Protocol.frameBytes(realPayload))
@@ -327,7 +353,7 @@ final class EmulatedBoard {
         cable.corruption = corrupt == null ? 0 : corrupt.amount();
         cable.cut = inForce(Fault.Kind.CUT) != null;
         bench.plant().lock(inForce(Fault.Kind.LOCKED) != null);
-        IntStream.range(0, identity.inputs()).forEach(input -> bench.setFault(input, SensorFault.NONE));
+        IntStream.range(0, frame.values.length).forEach(input -> bench.setFault(input, SensorFault.NONE));
         for (int k = 0; k < faults.length; k++) {
             Fault.Kind kind = faults[k].kind();
             if (active[k] && (kind == Fault.Kind.DEAD || kind == Fault.Kind.CLIPPED)) {

@@ -36,6 +36,7 @@ final class Handshake {
     private final FrameWriter writer = new FrameWriter();
     private final List<Signal> truths = new ArrayList<>();
     private int turnDelayNs = BoardIdentity.NO_TURNING;
+    private int counterBits;
     private boolean awake;
     private int asked;
     private int answersWithoutFeatures;
@@ -100,10 +101,12 @@ final class Handshake {
             String[] words = reader.text().split(" ", 2);
             truths.add(new Signal("true_" + words[0], words.length > 1 ? words[1] : ""));
         } else if (reader.type() == Protocol.FEATURES && reader.left() >= Protocol.FEATURES_PAYLOAD) {
-            boolean turns = (reader.take(1) & Protocol.CAN_TURN) != 0;
-            turnDelayNs = turns ? reader.take(4) : BoardIdentity.NO_TURNING;
+            int flags = reader.take(1);
+            int delayNs = reader.take(4);
+            turnDelayNs = (flags & Protocol.CAN_TURN) != 0 ? delayNs : BoardIdentity.NO_TURNING;
+            counterBits = (flags & Protocol.CAN_COUNT) != 0 && reader.left() > 0 ? reader.take(1) : 0;
         } else if (reader.type() == Protocol.IDENTITY) {
-            Optional<BoardIdentity> identity = BoardIdentity.read(reader, truths, turnDelayNs, port);
+            Optional<BoardIdentity> identity = BoardIdentity.read(reader, truths, turnDelayNs, counterBits, port);
             truths.clear();
             // One identity without FEATURES proves nothing: it may be the one sent at power-up, or a frame was damaged.
             if (identity.isPresent()

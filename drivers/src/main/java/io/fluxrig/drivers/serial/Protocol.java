@@ -22,6 +22,7 @@ final class Protocol {
     static final int QUERY = 0x05;
     static final int START_TIMED = 0x06;
     static final int TURN = 0x07;
+    static final int START_COUNTING = 0x08;
 
     // From the board.
     static final int IDENTITY = 0x81;
@@ -34,6 +35,9 @@ final class Protocol {
 
     /** The flag of FEATURES for a board that takes START_TIMED and TURN. */
     static final int CAN_TURN = 1;
+
+    /** The flag of FEATURES for a board that takes START_COUNTING. Its counter's bits follow the delay. */
+    static final int CAN_COUNT = 2;
 
     /** What START_TIMED adds to each OUTPUTS: the low bits of the counter that it answers. */
     static final int STAMP_BYTES = 2;

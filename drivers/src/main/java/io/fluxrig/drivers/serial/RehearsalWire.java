@@ -58,13 +58,17 @@ final class RehearsalWire implements Wire {
     }
 
     private void scan() {
-        writer.begin(Protocol.SAMPLE).put((int) counter, 4).put(Protocol.HEARD, 1);
+        writer.begin(Protocol.SAMPLE).put((int) counter, 4).put(Protocol.HEARD | EncoderFields.INDEXED, 1);
         if (timed) {
             writer.put((int) (counter % 4), 2).put((int) (counter % 4), 2);
         }
         for (int k = 0; k < resting.length; k++) {
             double wave = 0.05 * highest * Math.sin(2 * Math.PI * (HZ * periodS * counter - k / 3.0));
             writer.put(Math.max(0, Math.min(highest, (int) (resting[k] + wave))), Protocol.width(board.adcBits()));
+        }
+        if (board.counterBits() > 0) {
+            int width = EncoderFields.width(board.counterBits());
+            writer.put((int) counter, width).put((int) (counter - counter % 1024), width);
         }
         for (int k = 0; k < board.truths().size(); k++) {
             writer.put(0, 4);

@@ -35,6 +35,7 @@ public final class SerialBoard implements Board {
     private final FrameReader reader = new FrameReader();
     private final FrameWriter writer = new FrameWriter();
     private final OutputSender sender;
+    private final EncoderFields encoder;
     private final int samplePayload;
     private final int dacWidth;
     private final long leastAgeNs;
@@ -45,6 +46,7 @@ public final class SerialBoard implements Board {
     private boolean gone;
     private boolean holdsSample;
     private boolean expired;
+    private int status;
     private int expiries;
     private int outputAge = UNKNOWN_AGE;
     private int rotationAge = UNKNOWN_AGE;
@@ -52,9 +54,10 @@ public final class SerialBoard implements Board {
     private long filledNs;
     private long skippedBefore;
 
-    SerialBoard(Wire wire, BoardIdentity identity, SerialSettings settings) {
+    SerialBoard(Wire wire, BoardIdentity offered, SerialSettings settings) {
         this.wire = wire;
-        this.identity = identity;
+        identity = settings.used(offered);
+        encoder = new EncoderFields(identity.counterBits());
         this.settings = settings;
         info = settings.on(identity);
         clock = new BoardClock(settings.periodNs());
@@ -101,12 +104,15 @@ public final class SerialBoard implements Board {
         } else if (!knowsSafe) {
             throw new IllegalStateException("write the safe outputs before starting a serial board");
         }
-        int size = writer.begin(info.turnsOutputs() ? Protocol.START_TIMED : Protocol.START)
+        int usual = info.turnsOutputs() ? Protocol.START_TIMED : Protocol.START;
+        writer.begin(settings.encoder() ? Protocol.START_COUNTING : usual)
                 .put(settings.periodNs(), 4)
                 .put((int) Math.ceil(settings.watchdogS() / info.periodS() - 1e-9), 4)
-                .put(sender.safe.dac, dacWidth)
-                .end();
-        if (!request(size, Protocol.SAMPLE, REPLY_NS + settings.periodNs())) {
+                .put(sender.safe.dac, dacWidth);
+        if (settings.encoder()) {
+            writer.put(info.turnsOutputs() ? 1 : 0, 1);
+        }
+        if (!request(writer.end(), Protocol.SAMPLE, REPLY_NS + settings.periodNs())) {
             throw failure("does not start sampling; check its cable and firmware");
         }
         started = true;
@@ -187,7 +193,7 @@ public final class SerialBoard implements Board {
                 throw restarted();
             } else if (step > 0) {
                 counter += step;
-                int status = reader.take(1);
+                status = reader.take(1);
                 expiries += !expired && (status & Protocol.EXPIRED) != 0 ? 1 : 0;
                 expired = (status & Protocol.EXPIRED) != 0;
                 if ((status & Protocol.HEARD) != 0) {
@@ -207,8 +213,11 @@ public final class SerialBoard implements Board {
     public void read(RawFrame frame) {
         frame.counter = counter;
         int width = Protocol.width(identity.adcBits());
-        for (int k = 0; k < frame.values.length; k++) {
+        for (int k = 0; k < identity.inputs(); k++) {
             frame.values[k] = reader.take(width);
+        }
+        if (settings.encoder()) {
+            encoder.read(reader, status, frame.values, identity.inputs());
         }
         for (int k = 0; k < frame.truth.length; k++) {
             frame.truth[k] = Float.intBitsToFloat(reader.take(4));

@@ -4,10 +4,11 @@ import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.drivers.board.BoardInfo;
 import java.math.BigDecimal;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
 
 /**
  * How to run a serial board.
@@ -20,6 +21,7 @@ import java.util.stream.IntStream;
  *     holds its outputs. NaN leaves their timing to the board
  * @param restingCounts by input, the count that its sensor gives at zero; the warm-up's samples swing about it
  * @param outputLagS the lag of the filters behind the DACs, s; not used with an {@code outputDelayS}
+ * @param encoder true to have the board count an encoder, on the two inputs after its analog ones
  */
 public record SerialSettings(
         Path port,
@@ -28,7 +30,8 @@ public record SerialSettings(
         double watchdogS,
         double outputDelayS,
         Map<Integer, Double> restingCounts,
-        double outputLagS) {
+        double outputLagS,
+        boolean encoder) {
     /** The rate of the reference firmware. */
     public static final int USUAL_BAUD = 1_000_000;
 
@@ -39,7 +42,7 @@ public record SerialSettings(
         restingCounts = Map.copyOf(restingCounts);
     }
 
-    /** Settings for DACs without a filter. */
+    /** Settings for DACs without a filter, and no encoder. */
     public SerialSettings(
             Path port,
             int baud,
@@ -47,7 +50,7 @@ public record SerialSettings(
             double watchdogS,
             double outputDelayS,
             Map<Integer, Double> restingCounts) {
-        this(port, baud, periodS, watchdogS, outputDelayS, restingCounts, 0);
+        this(port, baud, periodS, watchdogS, outputDelayS, restingCounts, 0, false);
     }
 
     /** Says why a line cannot carry this many inputs, of up to 16 bits, once a period; empty if it can. */
@@ -97,6 +100,16 @@ public record SerialSettings(
         return board.wireNs(board.outputsPayload()) + Math.round(outputLagS * 1e9);
     }
 
+    /** As much of a board as these settings use. It throws a {@link BadInputException} if it lacks a counter for them. */
+    BoardIdentity used(BoardIdentity board) {
+        if (encoder && board.counterBits() == 0) {
+            throw new BadInputException(
+                    "channels.speed: the " + board.name() + " on " + port
+                            + " cannot count an encoder; flash the firmware that came with this Fluxrig, or give an emulator's bench an encoder");
+        }
+        return encoder ? board : board.withoutCounter();
+    }
+
     /** What this board is at these settings. It throws a {@link BadInputException} if it cannot keep the period. */
     BoardInfo on(BoardIdentity board) {
         String name = board.name() + " on " + port;
@@ -116,14 +129,19 @@ public record SerialSettings(
         double delayNs = turns
                 ? board.turnDelayNs() + outputLagS * 1e9
                 : (double) (board.scanNs() + board.wireNs(board.samplePayload()) + writeDelayNs(board));
+        List<BoardInfo.Input> inputs = new ArrayList<>();
+        for (int k = 0; k < board.inputs(); k++) {
+            inputs.add(new BoardInfo.Input("adc" + k, 0, (1 << board.adcBits()) - 1, k * (board.skewNs() / 1e9)));
+        }
+        if (board.counterBits() > 0) {
+            inputs.add(BoardInfo.Input.counter("encoder", board.counterBits(), 0));
+            inputs.add(BoardInfo.Input.counter("index", board.counterBits(), 0));
+        }
         return new BoardInfo(
                 name,
                 BoardInfo.Kind.REAL,
                 periodNs / 1e9,
-                IntStream.range(0, board.inputs())
-                        .mapToObj(k -> new BoardInfo.Input(
-                                "adc" + k, 0, (1 << board.adcBits()) - 1, k * (board.skewNs() / 1e9)))
-                        .toList(),
+                inputs,
                 Collections.nCopies(board.dacs(), board.dac()),
                 Double.isNaN(outputDelayS) ? delayNs / 1e9 : outputDelayS,
                 board.truths(),

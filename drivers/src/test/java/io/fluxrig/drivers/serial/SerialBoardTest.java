@@ -374,9 +374,10 @@ class SerialBoardTest {
                 0,
                 350_000,
                 List.of(),
-                400_000);
+                400_000,
+                0);
         Path port = Path.of("p");
-        SerialSettings filtered = new SerialSettings(port, 1_000_000, 500e-6, 1, Double.NaN, Map.of(), 1e-3);
+        SerialSettings filtered = new SerialSettings(port, 1_000_000, 500e-6, 1, Double.NaN, Map.of(), 1e-3, false);
         assertThat(filtered.whyHeld(present)).isEmpty();
         assertThat(filtered.on(present).outputDelayS()).isCloseTo(1.4e-3, within(1e-9));
         assertThat(filtered.whyHeld(released)).get().asString().contains("firmware");

@@ -100,6 +100,10 @@ public final class DevicesCommand implements Callable<Integer> {
                         : board.dacs() + " DACs of " + board.dacBits() + " bits from "
                                 + Format.digits(board.dacLowestMicrovolts() / 1e6, 4) + " to "
                                 + Format.digits(board.dacHighestMicrovolts() / 1e6, 4) + " V")
+                + (board.counterBits() == 0
+                        ? ""
+                        : "\n  an encoder's counter of " + board.counterBits() + " bits on input " + board.inputs()
+                                + ", and its index on input " + (board.inputs() + 1))
                 + "\n  periods from " + Format.nanos(board.shortestPeriodNs()) + " to "
                 + Format.nanos(board.longestPeriodNs())
                 + " in steps of " + Format.nanos(board.periodStepNs())
@@ -125,6 +129,7 @@ public final class DevicesCommand implements Callable<Integer> {
         json.addProperty("period_step_ns", board.periodStepNs());
         json.addProperty("skew_ns", board.skewNs());
         json.addProperty("turns_outputs", board.turnsOutputs());
+        json.addProperty("counter_bits", board.counterBits());
         return json;
     }
 }

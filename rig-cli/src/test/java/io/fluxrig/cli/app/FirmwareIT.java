@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 
 import com.fazecast.jSerialComm.SerialPort;
 import com.google.gson.JsonObject;
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.core.board.SerialLink;
 import io.fluxrig.core.config.BundledRigs;
@@ -103,13 +104,13 @@ class FirmwareIT {
 
     @BeforeEach
     void powerUp() throws Exception {
-        chip = new ProcessBuilder(
-                        built + "/mega",
-                        built + "/mega2560.hex",
-                        BOOT_LOADER,
-                        temp + "/port",
-                        built + "/waveforms",
-                        "50")
+        powerUpWith();
+    }
+
+    private void powerUpWith(String... encoder) throws Exception {
+        Stream<String> usual = Stream.of(
+                built + "/mega", built + "/mega2560.hex", BOOT_LOADER, temp + "/port", built + "/waveforms", "50");
+        chip = new ProcessBuilder(Stream.concat(usual, Stream.of(encoder)).toList())
                 .redirectOutput(temp.resolve("pins").toFile())
                 .redirectErrorStream(true)
                 .start();
@@ -201,6 +202,55 @@ class FirmwareIT {
         // The inverter's reference ramps at 5 V in 3 s, and cannot be ahead of that.
         assertThat(live).allMatch(pin -> pin[5] <= 1023 * pin[0] / 3 + 1).anyMatch(pin -> pin[5] > 0);
         assertThat(pins.get(pins.size() - 1)).endsWith(0, 512, 512, 0);
+    }
+
+    /** An encoder's place in counts: it swings both ways for 0.3 s, and then speeds up by 100,000 counts a second each second. */
+    private static double shaftCounts(double seconds) {
+        double running = Math.max(0, seconds - 0.3);
+        return 100 + 700 * Math.sin(2 * Math.PI * Math.min(seconds, 0.3) / 0.24) + 50_000 * running * running;
+    }
+
+    @Test
+    void itCountsEveryQuadratureEdgeOrSaysThatItMissedSome() throws Exception {
+        double period = 500e-6;
+        int turn = 400;
+        ByteBuffer shaft = ByteBuffer.allocate(FLUX.length * Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+        IntStream.range(0, FLUX.length).forEach(k -> shaft.putDouble(shaftCounts(k * STEP)));
+        powerDown();
+        powerUpWith(Files.write(temp.resolve("shaft"), shaft.array()).toString(), Integer.toString(turn));
+        Files.writeString(
+                temp.resolve("rig.toml"),
+                BundledRigs.text("arduino-mega")
+                        .replaceAll("(?s)\\[limits].*?\n\n", "[limits]\nstale = 10\n\n")
+                        .replaceAll("(?s)\nemulate = .*", "\n")
+                        .replace("[loop]\n", "[loop]\npacing = \"sleep_then_spin\"\n")
+                        .replace("\"250ms\"", "10")
+                        .replace(
+                                "input = 6, gain = \"3.9101rpm\"",
+                                "input = 7, index_input = 8, counts_per_turn = " + turn));
+        RigProcess.run(temp, 0, ("run rig.toml --port port --out run --duration 1.5 --period " + period).split(" "));
+        RigProcess.run(temp, 0, "export run run.csv --signals shaft_position,shaft_angle,encoder_fault,gap".split(" "));
+        List<double[]> rows = Files.readAllLines(temp.resolve("run.csv")).stream()
+                .skip(1)
+                .map(line -> Stream.of(line.split(",", -1))
+                        .mapToDouble(cell -> cell.isEmpty() ? Double.NaN : Double.parseDouble(cell))
+                        .toArray())
+                .toList();
+        List<double[]> sound =
+                rows.stream().takeWhile(row -> row[3] == 0 && row[4] == 0).toList();
+        double fastest = 100_000 * (sound.size() * period - 0.3);
+        System.out.printf(
+                Locale.ROOT, "At %.0f µs the firmware keeps up with %.0f edges a second%n", period * 1e6, fastest);
+        assertThat(fastest).isGreaterThan(60_000);
+        assertThat(rows).anyMatch(row -> row[3] == Encoder.Fault.OVERRUN.ordinal());
+        double perRadian = turn / (2 * Math.PI);
+        assertThat(rows.stream().filter(row -> !Double.isNaN(row[1])))
+                .allSatisfy(row -> assertThat(row[1] * perRadian)
+                        .as("at %s s", row[0])
+                        .isCloseTo(shaftCounts(row[0]) - shaftCounts(0), within(2.0)));
+        assertThat(sound.subList((int) (0.03 / period), sound.size()))
+                .allSatisfy(row -> assertThat(Math.IEEEremainder(row[2] * perRadian - shaftCounts(row[0]), turn))
+                        .isCloseTo(0, within(2.5)));
     }
 
     /** A frame made from the protocol's description, with 16-bit fields. */

@@ -39,11 +39,20 @@ public final class SteppedBoard {
                 i.skewNs(),
                 i.scanNs(),
                 i.truths(),
-                turns ? i.turnDelayNs() : BoardIdentity.NO_TURNING);
+                turns ? i.turnDelayNs() : BoardIdentity.NO_TURNING,
+                i.counterBits());
         board = new SerialBoard(
                 end(toHost, toBoard, this::tick),
                 identity,
-                new SerialSettings(Path.of("memory"), 1_000_000, spec.periodS(), 0.25, Double.NaN, Map.of()));
+                new SerialSettings(
+                        Path.of("memory"),
+                        1_000_000,
+                        spec.periodS(),
+                        0.25,
+                        Double.NaN,
+                        Map.of(),
+                        0,
+                        i.counterBits() > 0));
     }
 
     private static Wire end(Deque<Byte> in, Deque<Byte> out, Runnable whenEmpty) {

@@ -57,6 +57,9 @@ public final class SerialType implements BoardType {
         BoardModel model = BoardModel.valueOf(
                 board.choice("emulate", List.of("ideal", "mega2560"), "ideal").toUpperCase(Locale.ROOT));
 
+        Section channels = root.table("channels");
+        boolean encoder = channels.isTable("speed") && channels.table("speed").has("counts_per_turn");
+
         VirtualBench bench = null;
         if (board.replaced("type")) {
             // The file describes another board, and the command line has put this one in its place.
@@ -66,7 +69,7 @@ public final class SerialType implements BoardType {
             bench = virtual;
         }
         return new SerialLink(
-                new SerialSettings(port, baud, period, watchdog, delay, resting, Double.isNaN(lag) ? 0 : lag),
+                new SerialSettings(port, baud, period, watchdog, delay, resting, Double.isNaN(lag) ? 0 : lag, encoder),
                 bench,
                 model,
                 checkLines(root));
