@@ -2,6 +2,7 @@ package io.fluxrig.benchmarks.suite;
 
 import ch.qos.logback.classic.Level;
 import io.fluxrig.benchmarks.pmsm.PmsmSweep;
+import io.fluxrig.benchmarks.pmsm.SalientStarts;
 import io.fluxrig.benchmarks.sweep.Sweep;
 import io.fluxrig.benchmarks.tuning.TuningBenchmark;
 import io.fluxrig.timing.host.HostConditions;
@@ -46,6 +47,7 @@ public final class Suite {
         parts.put("soak", LoopParts::soak);
         parts.put("faults", FaultsPart::measure);
         parts.put("pmsm-angle", lab -> Table.of(PmsmSweep.accuracy(PmsmSweep.FRESH_SEED, lab.quick ? 50 : 500)));
+        parts.put("pmsm-starts", lab -> Table.of(SalientStarts.table(PmsmSweep.FRESH_SEED, lab.quick ? 4 : 24)));
         parts.put("pmsm-jams", lab -> Table.of(PmsmSweep.jams(PmsmSweep.FRESH_SEED, lab.quick ? 50 : 600)));
         parts.put("sweep", lab -> Table.of(new Sweep(SWEEP_SEED, lab.quick ? 40 : 600).table()));
         parts.put("tune-methods", tuning(TuningBenchmark::methods));

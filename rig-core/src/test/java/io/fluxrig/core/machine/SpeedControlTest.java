@@ -94,7 +94,15 @@ class SpeedControlTest {
     void doesNotWindUpAtTheVoltageLimit() {
         Trial trial = new Trial(
                 "pmsm",
-                Map.of("controller.voltage_limit", 8, "controller.speed", "1200rpm", "controller.probe_current", 0));
+                Map.of(
+                        "controller.voltage_limit",
+                        8,
+                        "controller.speed",
+                        "1200rpm",
+                        "controller.probe_current",
+                        0,
+                        "controller.field_weakening",
+                        false));
         trial.rig.run(0.6);
         assertThat(trial.worst(0.4, t -> t.value("ua_command"))).isBetween(7.9, 8.0 + 1e-9);
         assertThat(trial.value("true_speed")).isLessThan(1100 * RPM);

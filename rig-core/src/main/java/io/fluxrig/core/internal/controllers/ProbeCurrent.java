@@ -32,10 +32,10 @@ final class ProbeCurrent {
     }
 
     /** Advances a period, and returns the d current: in full up to the start speed, and gone at twice that. */
-    double step(double speed, double reference, double iq) {
+    double step(double speed, double reference, double current) {
         phase += 2 * period / WAVE_PERIOD - (phase > 1 ? 2 : 0);
         boolean stopped = Math.abs(speed) < settings.lowestSpeed() / 2 && Math.abs(reference) >= settings.lowestSpeed();
-        boolean straining = Math.abs(iq) > STRAINING * settings.currentLimit();
+        boolean straining = Math.abs(current) > STRAINING * settings.currentLimit();
         waveTimeLeft = stopped || straining ? LINGER : waveTimeLeft - period;
         double size = settings.probeCurrent();
         double share = Math.min(1, 2 - Math.abs(speed) / settings.startSpeed());
@@ -44,6 +44,6 @@ final class ProbeCurrent {
         } else if (waveTimeLeft > 0) {
             return share * size * Math.max(-1, Math.min(1, STEEPNESS * (2 * Math.abs(phase) - 1)));
         }
-        return -share * Math.sqrt(Math.max(0, size * size - iq * iq));
+        return -share * Math.sqrt(Math.max(0, size * size - current * current));
     }
 }
