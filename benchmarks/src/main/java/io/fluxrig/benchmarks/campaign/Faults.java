@@ -24,7 +24,7 @@ final class Faults {
     private static final Map<String, Object> SILENCE = Map.of("limits.stale", 10.0, Fault.DEVICE_TIMEOUTS, 10.0);
     private static final Map<String, Object> RECORDING = Map.of("recording.on_failure", "warn");
 
-    /** The inputs of every bundled motor rig: three currents, three voltages and perhaps the speed. */
+    /** The inputs of every bundled motor rig: three currents, its voltage sensors and perhaps the speed. */
     private static final int FIRST_VOLTAGE = 3;
 
     private static final int TACHOMETER = 6;
@@ -42,7 +42,7 @@ final class Faults {
             NONE,
             new Fault("none: up to 80 K warm, with dead time", RUN_ON, Faults::warm)
                     .only(subject -> subject.supply() != Supply.BRIDGE),
-            new Fault("jam", AT_LIMIT + "; a turning PMSM in 0.5 s", Faults::jam)
+            new Fault("jam", AT_LIMIT + "; a turning shaft under control in 0.5 s", Faults::jam)
                     .heldBy(CURRENT, SUM, CLIPPING, UNCHECKED),
             new Fault("overload", AT_LIMIT, s -> load(s, s.random.nextDouble(2, 8)))
                     .heldBy(CURRENT, SUM, CLIPPING, UNCHECKED),
@@ -54,7 +54,11 @@ final class Faults {
             new Fault(
                             "dead voltage sensor",
                             "stop in 2 s",
-                            s -> sensor(s, FIRST_VOLTAGE + s.random.nextInt(3), SensorFault.DEAD, 2))
+                            s -> sensor(
+                                    s,
+                                    FIRST_VOLTAGE + s.random.nextInt(s.subject.voltageSensors()),
+                                    SensorFault.DEAD,
+                                    2))
                     .heldBy(PHASES, UNCHECKED),
             new Fault("sensor on its rail", "stop in 50 ms", Faults::clip)
                     .heldBy(CLIPPING, CURRENT, VOLTAGE, SPEED, SUM, UNCHECKED),
@@ -182,7 +186,11 @@ final class Faults {
     }
 
     private static void clip(Scenario s) {
-        sensor(s, s.random.nextInt(s.subject.hasTachometer() ? TACHOMETER + 1 : TACHOMETER), SensorFault.CLIPPED, 0.05);
+        sensor(
+                s,
+                s.random.nextInt(FIRST_VOLTAGE + s.subject.voltageSensors() + (s.subject.hasTachometer() ? 1 : 0)),
+                SensorFault.CLIPPED,
+                0.05);
     }
 
     private static void tachometer(Scenario s) {
@@ -309,6 +317,6 @@ final class Faults {
     private static void thenClip(Scenario s, Consumer<Scenario> first) {
         first.accept(s);
         s.begin(s.faultEnd + s.random.nextDouble(0.5));
-        breakSensor(s, s.random.nextInt(TACHOMETER), SensorFault.CLIPPED, 0.05);
+        breakSensor(s, s.random.nextInt(FIRST_VOLTAGE + s.subject.voltageSensors()), SensorFault.CLIPPED, 0.05);
     }
 }

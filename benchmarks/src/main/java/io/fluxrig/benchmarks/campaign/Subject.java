@@ -65,6 +65,11 @@ record Subject(String name, String file, Supply supply, double ratedCurrent, dou
         return RigFile.parse(text, file, Path.of(""), overrides);
     }
 
+    /** Three, or one on the bus where the command stands in for those of the phases. */
+    int voltageSensors() {
+        return fileHas("\nua = { input") ? 3 : 1;
+    }
+
     boolean hasTachometer() {
         return fileHas("\nspeed = { input");
     }

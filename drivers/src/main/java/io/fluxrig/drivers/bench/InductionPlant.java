@@ -129,7 +129,7 @@ public final class InductionPlant implements Plant {
     public List<Signal> sensed() {
         List<Signal> signals = new ArrayList<>(Terminals.signals());
         if (!Double.isNaN(supply.busVolts())) {
-            signals.add(new Signal("udc", "V"));
+            signals.add(new Signal("bus_voltage", "V"));
         }
         return signals;
     }

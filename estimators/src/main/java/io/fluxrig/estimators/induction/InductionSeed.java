@@ -12,6 +12,7 @@ final class InductionSeed {
     static final double HIGHEST_PARAMETER = 5;
 
     private final InductionMachine machine;
+    private final InductionModel model;
     private final StateLayout at;
     private final InductionNoise noise;
     private final Filter filter;
@@ -23,6 +24,7 @@ final class InductionSeed {
 
     InductionSeed(InductionMachine machine, InductionModel model, Filter filter, SupplyTracker supply, double period) {
         this.machine = machine;
+        this.model = model;
         this.filter = filter;
         this.supply = supply;
         at = model.at;
@@ -135,8 +137,14 @@ final class InductionSeed {
         }
         double frequency = supply.frequency();
         double emfSquared = supply.emfSquared(resistance, frequency * machine.leakage());
-        return Math.abs(frequency) * machine.lr() > machine.rr()
+        double fluxSquared = x[2] * x[2] + x[3] * x[3];
+        // Behind a lossy inverter, a back-EMF near the drop shows no frequency that could overrule a plausible flux.
+        boolean drowned = resistance > model.statorResistance(x)
+                && emfSquared < 4 * resistance * resistance * supply.currentSquared()
+                && fluxSquared > 4 * machine.leakage() * machine.leakage() * supply.currentSquared();
+        return !drowned
+                && Math.abs(frequency) * machine.lr() > machine.rr()
                 && emfSquared > 0.1 * supply.voltageSquared()
-                && (x[2] * x[2] + x[3] * x[3]) * frequency * frequency < 0.25 * emfSquared;
+                && fluxSquared * frequency * frequency < 0.25 * emfSquared;
     }
 }

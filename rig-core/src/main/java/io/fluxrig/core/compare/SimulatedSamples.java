@@ -60,7 +60,9 @@ public final class SimulatedSamples implements Samples {
             return null;
         }
         bench.scan(frame);
+        frame.stored = false;
         cycle.step(frame);
+        frame.stored = true;
         bench.write(cycle.outputs());
         if (++done == count) {
             cycle.trip(cycle.row())

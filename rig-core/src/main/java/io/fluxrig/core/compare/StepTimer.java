@@ -24,10 +24,7 @@ final class StepTimer {
 
     void keep(RawFrame frame) {
         if (frames.size() < MOST_FRAMES) {
-            RawFrame copy = board.newFrame();
-            copy.counter = frame.counter;
-            System.arraycopy(frame.values, 0, copy.values, 0, copy.values.length);
-            frames.add(copy);
+            frames.add(frame.storedCopy());
         }
     }
 

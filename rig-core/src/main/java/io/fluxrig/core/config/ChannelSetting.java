@@ -39,6 +39,15 @@ public record ChannelSetting(
         this(signal, input, gain, offset, skew, filter, place, null);
     }
 
+    /** By how long a current's or a voltage's anti-alias filter delays it, as a rig file states that filter, s. */
+    public static double filterDelay(Section root, String name) {
+        Section channels = root.table("channels");
+        Section holder = channels.isTable(name) && channels.table(name).has("anti_alias") ? channels.table(name) : root;
+        return holder.has("anti_alias")
+                ? FilterKeys.read(holder.table("anti_alias")).delay()
+                : 0;
+    }
+
     static double polarity(Section keys) {
         return keys.number("polarity", Dimension.NONE, new Range(v -> Math.abs(v) == 1, "1 or -1"), 1);
     }

@@ -48,6 +48,7 @@ public final class Rig {
     private final CaptureSettings capture;
     private final RecordingSettings recording;
     private @Nullable Control control;
+    private @Nullable BridgeCommand bridgeCommand;
     private CalibrationSettings calibration;
     private final Section root;
 
@@ -85,6 +86,7 @@ public final class Rig {
         capture = CaptureSettings.read(root);
         recording = RecordingSettings.read(root);
         control = PlainSetpoints.around(ControlTypes.read(root, folder), root).orElse(null);
+        bridgeCommand = BridgeCommand.read(root, control);
         Section testing = root.table("calibration");
         if (testing.has("test_dac")) {
             List<OutputSetting> usual = new ArrayList<>(given);
@@ -115,6 +117,7 @@ public final class Rig {
         capture = other.capture;
         recording = other.recording;
         control = other.control;
+        bridgeCommand = other.bridgeCommand;
         calibration = other.calibration;
     }
 
@@ -238,6 +241,11 @@ public final class Rig {
         return setting("sensors.voltage_timing").equals(Optional.of("held"));
     }
 
+    /** Present if the controller's commands stand in for voltage sensors. */
+    public Optional<BridgeCommand> bridgeCommand() {
+        return Optional.ofNullable(bridgeCommand);
+    }
+
     /** Where a top-level section stands. */
     public Place place(String section) {
         return root.place(section);
@@ -282,6 +290,7 @@ public final class Rig {
         if (channels.isEmpty()) {
             copy.calibration = calibration.file() == null ? recorded.calibration : calibration;
             copy.antiAlias = ownFilter ? antiAlias : recorded.antiAlias;
+            copy.bridgeCommand = recorded.bridgeCommand;
             copy.channels = recorded.channels.stream()
                     .map(c -> ownFilter && ThreePhase.includes(c.signal().name())
                             ? new ChannelSetting(

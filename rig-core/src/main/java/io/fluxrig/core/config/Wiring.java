@@ -82,7 +82,9 @@ public record Wiring(
         List<Signal> inputs = inputs(trial);
         boolean capture = board.kind() == BoardInfo.Kind.CAPTURE;
         List<Channel> channels = capture ? fromCapture(rig, board, inputs) : fromCounts(rig, board, problems);
-        Set<String> measured = channels.stream().map(c -> c.signal().name()).collect(Collectors.toSet());
+        Set<String> measured =
+                new HashSet<>(!capture && rig.bridgeCommand().isPresent() ? BridgeCommand.PHASES : List.of());
+        channels.forEach(channel -> measured.add(channel.signal().name()));
         List<String> lacking = inputs.stream()
                 .map(Signal::name)
                 .filter(name -> ThreePhase.weights(name, measured).isEmpty())
@@ -91,7 +93,11 @@ public record Wiring(
             String what = String.join(", ", lacking) + ", which the estimator needs"
                     + (lacking.contains("speed")
                             ? " (without a speed sensor, add \"speed\" to estimator.estimate)"
-                            : "");
+                            : lacking.contains("ua")
+                                            && !capture
+                                            && rig.control().isPresent()
+                                    ? " (a [controller] needs no voltage sensors with sensors.voltage_source = \"command\")"
+                                    : "");
             if (capture) {
                 throw new BadInputException(board.name() + ": no column gives " + what + "; it has "
                         + board.inputs().stream().map(BoardInfo.Input::name).collect(Collectors.joining(", "))

@@ -27,6 +27,16 @@ public interface Controller {
         return Optional.empty();
     }
 
+    /** True once the shaft has stood for too long against all the torque that it may give. The rig then trips. */
+    default boolean stalled() {
+        return false;
+    }
+
+    /** False while it holds the run line low although the motor is to run, as it may until a rotor's flux has decayed. */
+    default boolean enablesSupply() {
+        return true;
+    }
+
     /** The digital lines to raise beside the run line, while the motor runs. */
     default int digital() {
         return 0;

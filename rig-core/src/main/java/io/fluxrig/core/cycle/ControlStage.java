@@ -18,6 +18,7 @@ final class ControlStage {
     private final @Nullable Controller controller;
     private final double[] targets;
     private final double[] demands;
+    private final double[] held;
     private final double period;
     private final RowSchema schema;
     private final int loadSetpoint;
@@ -29,16 +30,30 @@ final class ControlStage {
 
     private boolean running;
 
-    ControlStage(@Nullable Control control, BoardInfo board, RowSchema schema) {
+    /** With {@code holdsBack} each demand leaves a period late, which the controller sees as the board's delay. */
+    ControlStage(@Nullable Control control, BoardInfo board, RowSchema schema, boolean holdsBack) {
         setpoints = control == null ? new Setpoint[0] : control.setpoints().toArray(Setpoint[]::new);
-        controller = control == null ? null : control.create(board, schema.columns());
+        controller = control == null ? null : control.create(holdsBack ? later(board) : board, schema.columns());
         targets = new double[setpoints.length];
         demands = new double[control == null ? 0 : control.demands().size()];
+        held = new double[holdsBack ? demands.length : 0];
         period = board.periodS();
         this.schema = schema;
         loadSetpoint =
                 Arrays.stream(setpoints).map(s -> s.signal().name()).toList().indexOf("load");
         benchHasLoad = control instanceof PlainSetpoints plain && plain.leavesLoadToBench();
+    }
+
+    private static BoardInfo later(BoardInfo board) {
+        return new BoardInfo(
+                board.name(),
+                board.kind(),
+                board.periodS(),
+                board.inputs(),
+                board.dacs(),
+                board.outputDelayS() + board.periodS(),
+                board.truths(),
+                board.turnsOutputs());
     }
 
     Optional<Controller> controller() {
@@ -51,6 +66,10 @@ final class ControlStage {
 
     boolean rejectsEstimate() {
         return running && controller != null && controller.rejectsEstimate();
+    }
+
+    boolean stalled() {
+        return running && controller != null && controller.stalled();
     }
 
     /** The last step's {@link OutputFrame#load}. */
@@ -78,7 +97,8 @@ final class ControlStage {
         }
         schema.setpoints.write(targets, row);
         controller.step(row, targets, running, demands);
-        schema.demands.write(demands, row);
-        return running ? OutputFrame.RUN_LINE | controller.digital() : 0;
+        schema.demands.write(held.length > 0 && running ? held : demands, row);
+        System.arraycopy(demands, 0, held, 0, held.length);
+        return running && controller.enablesSupply() ? OutputFrame.RUN_LINE | controller.digital() : 0;
     }
 }

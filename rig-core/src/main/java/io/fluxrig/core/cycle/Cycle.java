@@ -1,6 +1,7 @@
 package io.fluxrig.core.cycle;
 
 import io.fluxrig.acquisition.channels.Acquisition;
+import io.fluxrig.acquisition.channels.Channel;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.RawFrame;
@@ -26,6 +27,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One sample's way from a raw frame and the operator's commands to the outputs. It reads no clock and owns no thread, and stepping it does not
@@ -37,6 +39,7 @@ import java.util.Optional;
  */
 public final class Cycle {
     private final Wiring wiring;
+    private final @Nullable CommandedVoltage commanded;
     private final Acquisition acquisition;
     private final Estimator estimator;
     private final Protection protection;
@@ -73,9 +76,14 @@ public final class Cycle {
      */
     public Cycle(Rig rig, BoardInfo board) {
         wiring = Wiring.of(rig, board);
-        acquisition = new Acquisition(wiring.channels(), wiring.inputs(), board.periodS());
+        commanded = rig.bridgeCommand()
+                .filter(any -> board.kind() != BoardInfo.Kind.CAPTURE)
+                .map(settings -> new CommandedVoltage(settings, wiring, board))
+                .orElse(null);
+        List<Channel> channels = commanded == null ? wiring.channels() : commanded.channels();
+        acquisition = new Acquisition(channels, wiring.inputs(), board.periodS());
         Map<String, Double> delays = new HashMap<>();
-        wiring.channels().forEach(c -> delays.put(c.signal().name(), c.filter().delay() - c.skew()));
+        channels.forEach(c -> delays.put(c.signal().name(), c.filter().delay() - c.skew()));
         InputFilter filter = new InputFilter(acquisition.commonFilter().denominator());
         estimator = rig.newEstimator(new EstimatorFactory.Sampling(board.periodS(), delays, filter));
         List<String> names = acquisition.signals().stream().map(Signal::name).toList();
@@ -98,7 +106,8 @@ public final class Cycle {
         commands = new double[schema.commands.count()];
         new Operator(setpoints).read(commands);
         protection = new Protection(rig.limits(), board, wiring.channels(), columns);
-        control = new ControlStage(rig.control().orElse(null), board, schema);
+        control =
+                new ControlStage(rig.control().orElse(null), board, schema, commanded != null && commanded.holdsBack());
         router = new DacRouter(wiring.outputs(), wiring.dacs(), columns);
         outputs = new OutputFrame(board.dacs().size());
         outputs.set(router.safe());
@@ -148,6 +157,11 @@ public final class Cycle {
         return wiring;
     }
 
+    /** The signals of the last sample. */
+    public Acquisition acquisition() {
+        return acquisition;
+    }
+
     /** The estimator, for its statistics. */
     public Estimator estimator() {
         return estimator;
@@ -190,7 +204,11 @@ public final class Cycle {
             gap &= Double.isNaN(frame.values[k]);
         }
         schema.truths.write(frame.truth, row);
-        int clippedChannels = acquisition.convert(frame.values, acquisition.equalises() ? estimator.fundamental() : 0);
+        double[] values = commanded == null ? frame.values : commanded.complete(frame);
+        if (commanded != null && commanded.resumes()) {
+            estimator.restart();
+        }
+        int clippedChannels = acquisition.convert(values, acquisition.equalises() ? estimator.fundamental() : 0);
         for (int k = 0; k < schema.inputs.count(); k++) {
             row[schema.inputs.column(k)] = acquisition.measured(k);
         }
@@ -228,6 +246,9 @@ public final class Cycle {
 
     /** The third stage: estimates to demands and outputs, or to the safe outputs after a trip. */
     public void output() {
+        if (control.stalled()) {
+            protection.stall();
+        }
         protection.checkEstimates(row, valid && !control.rejectsEstimate(), control.needsEstimate());
         int digital = control.step(row, commands, wasTripped || protection.tripped());
         if (protection.tripped()) {
@@ -244,6 +265,9 @@ public final class Cycle {
             }
         }
         outputs.load = control.load();
+        if (commanded != null) {
+            commanded.sent(outputs);
+        }
         row[schema.digital] = outputs.digital;
         for (int k = 0; k < outputs.dac.length; k++) {
             row[schema.dacs.column(k)] = outputs.dac[k];

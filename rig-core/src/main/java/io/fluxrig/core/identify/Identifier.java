@@ -4,6 +4,7 @@ import io.fluxrig.acquisition.channels.Acquisition;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.acquisition.signals.Signal;
+import io.fluxrig.core.config.BridgeCommand;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.cycle.Cycle;
 import io.fluxrig.core.toml.Range;
@@ -66,15 +67,13 @@ public final class Identifier {
                     + Suggestions.advice(source, recorded.keySet()));
         }
 
-        Acquisition acquisition = new Acquisition(
-                cycle.wiring().channels(),
-                cycle.wiring().inputs(),
-                excerpt.board().periodS());
+        Acquisition acquisition = cycle.acquisition();
         Map<String, double[]> signals = signals(excerpt, cycle, acquisition, recorded.getOrDefault(source, -1), needed);
         Map<String, Double> delays = new HashMap<>();
         cycle.wiring()
                 .channels()
                 .forEach(c -> delays.put(c.signal().name(), c.filter().delay() - c.skew()));
+        rig.bridgeCommand().ifPresent(any -> BridgeCommand.PHASES.forEach(phase -> delays.putIfAbsent(phase, 0.0)));
         DriveSensors sensors = new DriveSensors(
                 number(file, "sensors.current_noise"),
                 number(file, "sensors.voltage_noise"),
@@ -145,7 +144,6 @@ public final class Identifier {
         double[][] values = new double[sources.length + 1][frames.size()];
         for (int k = 0; k < frames.size(); k++) {
             RawFrame frame = frames.get(k);
-            acquisition.convert(frame.values, cycle.estimator().fundamental());
             cycle.calibrate(frame);
             cycle.estimate();
             // A jump in the counter has no empty frames to stand for it, so the samples next to it are given up.

@@ -16,8 +16,14 @@ record SensorKeys(double currentNoise, double voltageNoise, double speedNoise, b
         double speed = speedMeasured
                 ? sensors.number("speed_noise", Dimension.SPEED, Range.POSITIVE)
                 : sensors.number("speed_noise", Dimension.SPEED, Range.POSITIVE, Double.NaN);
-        boolean held = sensors.choice("voltage_timing", List.of("sampled", "held"), "sampled")
-                .equals("held");
+        boolean commanded = sensors.has("voltage_source")
+                && sensors.choice("voltage_source", List.of("sensors", "command"))
+                        .equals("command");
+        String timing = sensors.choice("voltage_timing", List.of("sampled", "held"), commanded ? "held" : "sampled");
+        if (commanded && timing.equals("sampled")) {
+            sensors.error("voltage_timing", "a command holds from one sample to the next; leave this key out");
+        }
+        boolean held = timing.equals("held");
         return new SensorKeys(orOne(current), orOne(voltage), orOne(speed), held);
     }
 

@@ -126,6 +126,11 @@ public final class Protection {
         }
     }
 
+    /** Latches the trip for a shaft that its controller finds stalled. */
+    public void stall() {
+        latch(Trip.STALL, NO_SOURCE, 0);
+    }
+
     /**
      * Checks what the sensors gave.
      *
@@ -232,6 +237,9 @@ public final class Protection {
         } else if (cause == Trip.LINK_DELAY) {
             return "a voltage acted " + amount + " s after its sample, later than the current loop can bear; the link"
                     + " delivers in bursts, or it or the host stalled. Use a board that answers within the period";
+        } else if (cause == Trip.STALL) {
+            return "the shaft stood at the torque limit for longer than controller.stall_time; look for a jam, or a load"
+                    + " beyond what controller.current_limit carries";
         } else if (index == NO_SOURCE) {
             // A drive that was stopped at its keypad has no fault code.
             return cause.unit().isEmpty() || (cause == Trip.INVERTER_FAULT && size == 0)

@@ -33,7 +33,9 @@ public enum Trip {
     /** The link was later than a closed current loop can bear; the value is the delay from a sample to its voltage. */
     LINK_DELAY("s"),
     /** The encoder's count was seen to be wrong. */
-    ENCODER_FAULT("");
+    ENCODER_FAULT(""),
+    /** The shaft stood against all the torque that its controller may give. */
+    STALL("");
 
     private final String unit;
 

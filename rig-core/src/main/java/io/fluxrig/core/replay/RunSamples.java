@@ -5,6 +5,7 @@ import io.fluxrig.acquisition.recording.Manifest;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.recording.RunReader;
 import io.fluxrig.acquisition.signals.RawFrame;
+import io.fluxrig.core.config.BridgeCommand;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
 import io.fluxrig.drivers.board.BoardInfo;
@@ -22,6 +23,7 @@ final class RunSamples implements Samples {
     private final double[] row;
     private final int[] raw;
     private final int[] truths;
+    private final int[] voltages;
     private int[] commandColumns = {};
 
     RunSamples(RunFolder folder) {
@@ -31,6 +33,10 @@ final class RunSamples implements Samples {
         frame = board.newFrame();
         row = new double[columns().size()];
         raw = Column.withRole(columns(), Column.Role.RAW);
+        voltages = BridgeCommand.PHASES.stream()
+                .mapToInt(name -> Column.indexOf(columns(), name))
+                .toArray();
+        frame.stored = true;
         truths = Column.withRole(columns(), Column.Role.TRUTH);
     }
 
@@ -64,6 +70,9 @@ final class RunSamples implements Samples {
         }
         for (int k = 0; k < truths.length; k++) {
             frame.truth[k] = row[truths[k]];
+        }
+        for (int k = 0; k < voltages.length; k++) {
+            frame.voltages[k] = voltages[k] < 0 ? Double.NaN : row[voltages[k]];
         }
         return frame;
     }

@@ -95,11 +95,7 @@ public final class Excerpt {
             long first = frame == null ? 0 : frame.counter;
             for (; frame != null && frames.size() < wanted; frame = samples.next()) {
                 if (frame.counter - first >= skipped) {
-                    RawFrame copy = board.newFrame();
-                    copy.counter = frame.counter;
-                    System.arraycopy(frame.values, 0, copy.values, 0, copy.values.length);
-                    System.arraycopy(frame.truth, 0, copy.truth, 0, copy.truth.length);
-                    frames.add(copy);
+                    frames.add(frame.storedCopy());
                 }
             }
             List<String> warnings = new ArrayList<>(samples.warnings());
@@ -154,6 +150,7 @@ public final class Excerpt {
                         + trip.get().cause().key() + ": " + trip.get().detail() + "), so its samples end there");
                 break;
             } else if (k >= skipped) {
+                frame.stored = true;
                 frames.add(frame);
             }
         }

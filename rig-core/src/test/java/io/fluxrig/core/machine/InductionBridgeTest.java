@@ -46,7 +46,7 @@ class InductionBridgeTest {
             [bench]
             sensors = [
               { signal = "ia", gain = 1e-3, offset = 32768 },
-              { signal = "udc", gain = 0.02, offset = 0 },
+              { signal = "bus_voltage", gain = 0.02, offset = 0 },
               { signal = "ib", gain = 1e-3, offset = 32768 },
               { signal = "ua", gain = 0.02, offset = 32768 },
               { signal = "ub", gain = 0.02, offset = 32768 },

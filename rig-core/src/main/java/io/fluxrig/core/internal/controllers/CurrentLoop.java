@@ -10,12 +10,13 @@ final class CurrentLoop {
     record Winding(double resistance, double ld, double lq) {}
 
     private final Winding winding;
-    private final double voltageLimit;
     private final double gainD;
     private final double gainQ;
     private final double integralGain;
     private final double delay;
     private final double[] turn = new double[2];
+    private double voltageLimit;
+    private boolean yieldsField;
     private double integralD;
     private double integralQ;
     private double voltageD;
@@ -30,6 +31,19 @@ final class CurrentLoop {
         gainD = loops.currentBandwidth() * winding.ld();
         gainQ = loops.currentBandwidth() * winding.lq();
         integralGain = loops.currentBandwidth() * winding.resistance() * loops.period();
+    }
+
+    /** Changes the voltage limit, as the bus does. */
+    void limit(double volts) {
+        voltageLimit = volts;
+    }
+
+    /**
+     * Makes the limit cut a positive d voltage before the q voltage, which weakens the field. That is the d voltage of
+     * a machine that brakes, whose q current would otherwise run away for want of voltage against the back-EMF.
+     */
+    void yieldField() {
+        yieldsField = true;
     }
 
     /** Starts as if this current had been steady, so that a change of frame makes no bump. */
@@ -51,7 +65,9 @@ final class CurrentLoop {
         double askedD = gainD * (wantedD - id) + integralD + inducedD;
         double askedQ = gainQ * (wantedQ - iq) + integralQ + inducedQ;
         // The d axis is served first, so that the field stays in hand at the limit.
-        voltageD = Math.max(-voltageLimit, Math.min(voltageLimit, askedD));
+        double mostD =
+                yieldsField ? Math.sqrt(Math.max(0, voltageLimit * voltageLimit - askedQ * askedQ)) : voltageLimit;
+        voltageD = Math.max(-voltageLimit, Math.min(mostD, askedD));
         double room = Math.sqrt(voltageLimit * voltageLimit - voltageD * voltageD);
         voltageQ = Math.max(-room, Math.min(room, askedQ));
         shortfall = askedQ - voltageQ;

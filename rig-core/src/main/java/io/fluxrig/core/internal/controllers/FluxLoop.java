@@ -20,6 +20,7 @@ final class FluxLoop {
     private final InductionFoc settings;
     private final double held;
     private final double most;
+    private final double perInductance;
     private final double gain;
     private final double weakeningGain;
     private final double baseFrequency;
@@ -33,7 +34,8 @@ final class FluxLoop {
         leakage = machine.leakage();
         held = settings.magnetizingCurrent();
         most = Math.max(held, FORCING_SHARE * settings.drive().currentLimit());
-        gain = (FORCING - 1) / machine.magnetizing();
+        perInductance = 1 / machine.magnetizing();
+        gain = (FORCING - 1) * perInductance;
         // At first a change of d current moves the voltage by ωs·Lσ times as much.
         weakeningGain = WEAKENING_SHARE * loops.currentBandwidth() * loops.period() / leakage;
         baseFrequency = settings.baseFrequency();
@@ -45,9 +47,16 @@ final class FluxLoop {
         current = id;
     }
 
-    /** Advances a period, given the last voltage's size and its limit, and returns the d current. */
-    double step(double flux, double frequency, double voltage, double voltageLimit) {
-        double holding = Math.min(most, held + gain * (settings.flux() - flux));
+    /** The flux that an idle machine has at this stator frequency. */
+    double reachable(double frequency, double voltageLimit) {
+        double stator = VOLTAGE_SHARE * voltageLimit / Math.abs(frequency);
+        return Math.min(settings.flux(), stator / (1 + leakage * perInductance));
+    }
+
+    /** Advances a period, given the last voltage's size and its limit, and returns the d current with a probe's. */
+    double step(double flux, double frequency, double voltage, double voltageLimit, double probe) {
+        double wanted = reachable(frequency, voltageLimit);
+        double holding = Math.min(most, wanted * perInductance + gain * (wanted - flux) + probe);
         double room = VOLTAGE_SHARE * voltageLimit - voltage;
         double allowed = current + weakeningGain * room / Math.max(baseFrequency, Math.abs(frequency));
         current = Math.max(-held, Math.min(holding, allowed));

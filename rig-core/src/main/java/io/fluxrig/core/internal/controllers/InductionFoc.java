@@ -3,6 +3,7 @@ package io.fluxrig.core.internal.controllers;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.signals.Dimension;
 import io.fluxrig.acquisition.signals.Signal;
+import io.fluxrig.core.config.ChannelSetting;
 import io.fluxrig.core.config.OutputSetting;
 import io.fluxrig.core.control.Control;
 import io.fluxrig.core.control.Controller;
@@ -20,19 +21,23 @@ import java.util.stream.Stream;
  * {@code [controller] type = "foc"} on an induction machine: control of its speed or torque in the frame of the
  * estimated rotor flux. Speeds are mechanical rad/s.
  *
+ * @param currentLag by how long their filters delay the currents, s
  * @param flux the inverse-Γ circuit's rotor flux below base speed, Wb
+ * @param probeCurrent the size of the {@link FluxProbe}, A
  * @param stallTime for how long the shaft may stand at the torque limit, s
  * @param blindTime for how long it may be driven where it cannot be observed, s
  */
 record InductionFoc(
         InverseGamma machine,
         DriveSettings drive,
+        double currentLag,
         boolean sensorless,
         boolean torqueMode,
         Setpoint setpoint,
         double flux,
         double topSpeed,
         double acceleration,
+        double probeCurrent,
         double stallTime,
         double blindTime)
         implements Control {
@@ -57,7 +62,7 @@ record InductionFoc(
         DriveSettings drive = DriveSettings.read(keys);
         double flux = machine.coupling() * keys.number("flux", Dimension.FLUX, Range.POSITIVE);
         double magnetizing = flux / machine.magnetizing();
-        if (root.problems().count() == before && before == 0 && magnetizing > MOST_MAGNETIZING * drive.currentLimit()) {
+        if (root.problems().count() == 0 && magnetizing > MOST_MAGNETIZING * drive.currentLimit()) {
             keys.error(
                     "flux",
                     "takes a magnetising current of " + Range.plain(magnetizing)
@@ -77,13 +82,15 @@ record InductionFoc(
         return new InductionFoc(
                 machine,
                 drive,
+                before == 0 ? ChannelSetting.filterDelay(root, "ia") : 0,
                 before == 0 && readSensorless(root.table("estimator")),
                 torqueMode,
                 setpoint,
                 flux,
                 top,
                 keys.number("acceleration", Dimension.NONE, Range.POSITIVE, 0.25 * mostTorque / machine.inertia()),
-                keys.number("stall_time", Dimension.TIME, Range.POSITIVE, 0.3),
+                keys.number("probe_current", Dimension.CURRENT, Range.NOT_NEGATIVE, 0.3 * magnetizing),
+                keys.number("stall_time", Dimension.TIME, Range.POSITIVE, 0.2),
                 keys.number("blind_time", Dimension.TIME, Range.POSITIVE, 1));
     }
 
@@ -127,6 +134,6 @@ record InductionFoc(
 
     @Override
     public Controller create(BoardInfo board, List<Column> columns) {
-        return new InductionFocController(this, drive.on(board), columns);
+        return new InductionFocController(this, drive.on(board, currentLag), columns);
     }
 }

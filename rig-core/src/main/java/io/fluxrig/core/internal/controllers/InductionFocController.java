@@ -1,6 +1,7 @@
 package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.core.config.BridgeCommand;
 import io.fluxrig.core.control.Controller;
 import io.fluxrig.core.control.CurrentLoopTiming;
 import io.fluxrig.estimators.api.Doubt;
@@ -26,6 +27,20 @@ final class InductionFocController implements Controller {
     /** Torque is asked for once the flux has this share of what it will be. */
     private static final double MAGNETIZED = 0.9;
 
+    /** The bridge stays off until the last run's flux is down to this share. Its back-EMF would drive a surge. */
+    private static final double RESIDUAL_FLUX = 0.05;
+
+    /** A flux with this share of uncertainty is not valid, but its angle still gives 97 % of the torque. */
+    private static final double USABLE_UNCERTAINTY = 0.25;
+
+    /** A machine rests below these shares of the base frequency and of the most torque. It may do so unobserved. */
+    private static final double RESTING_FREQUENCY = 0.03;
+
+    private static final double RESTING_TORQUE = 0.2;
+
+    /** The bus is followed within this factor of its stated voltage, so that a dead sensor leaves the loop stable. */
+    private static final double BUS_RANGE = 1.5;
+
     /** Nothing is divided by less than this share of the flux. */
     private static final double LEAST_FLUX = 0.02;
 
@@ -49,6 +64,7 @@ final class InductionFocController implements Controller {
     private final FluxLoop fluxLoop;
     private final SpeedLoop speedLoop;
     private final ShaftSearch search;
+    private final FluxProbe probe;
     private final InverterLoss loss = new InverterLoss();
     private final double[] turn = new double[2];
 
@@ -60,7 +76,9 @@ final class InductionFocController implements Controller {
     private final int fluxAlphaColumn;
     private final int fluxBetaColumn;
     private final int speedColumn;
+    private final int busColumn;
     private final int lossColumn;
+    private final int uncertaintyColumn;
     private final int doubtColumn;
 
     private Phase phase = Phase.STOPPED;
@@ -79,6 +97,7 @@ final class InductionFocController implements Controller {
     private double wantedD;
     private double wantedQ;
 
+    private double busShare = 1;
     private double voltageLimit;
     private double blind;
     private boolean excused;
@@ -90,6 +109,8 @@ final class InductionFocController implements Controller {
         this.loops = loops;
         voltageLimit = settings.drive().bridge().limit();
         currents = new CurrentLoop(machine.winding(), voltageLimit, loops);
+        currents.yieldField();
+        probe = new FluxProbe(settings, period);
         fluxLoop = new FluxLoop(settings, loops);
         speedLoop = new SpeedLoop(settings, loops);
         search = new ShaftSearch(machine, loops);
@@ -101,24 +122,34 @@ final class InductionFocController implements Controller {
         fluxAlphaColumn = Column.indexOf(columns, "flux_alpha");
         fluxBetaColumn = Column.indexOf(columns, "flux_beta");
         speedColumn = Column.indexOf(columns, "speed");
+        busColumn = Column.indexOf(columns, BridgeCommand.BUS);
         lossColumn = Column.indexOf(columns, "lost_voltage");
+        uncertaintyColumn = Column.indexOf(columns, "flux_uncertainty");
         doubtColumn = Column.indexOf(columns, "doubt");
     }
 
     @Override
     public void step(double[] row, double[] setpoints, boolean running, double[] demands) {
-        if (!running) {
+        if (!running || (phase == Phase.STOPPED && flux > RESIDUAL_FLUX * settings.flux())) {
             phase = Phase.STOPPED;
+            flux -= period * machine.rotorRate() * flux;
             Arrays.fill(demands, 0);
             return;
         }
         advancePhase(row);
         orient(row);
         measure(row);
+        followBus(row);
         double torque = 0;
         wantedD = phase == Phase.SEARCHING
                 ? settings.magnetizingCurrent()
-                : fluxLoop.step(flux, frequency, currents.voltage(), voltageLimit);
+                : fluxLoop.step(
+                        flux,
+                        frequency,
+                        currents.voltage(),
+                        voltageLimit,
+                        probe.step(
+                                phase == Phase.CLOSED && row[doubtColumn] == Doubt.UNOBSERVABLE.ordinal(), frequency));
         if (phase == Phase.CLOSED) {
             double perAmpere = machine.torque(flux, 1);
             double most = perAmpere * fluxLoop.mostTorqueCurrent(flux, frequency, voltageLimit);
@@ -167,7 +198,7 @@ final class InductionFocController implements Controller {
     }
 
     private boolean magnetized() {
-        double reachable = settings.flux() * Math.min(1, 0.9 * settings.baseFrequency() / Math.abs(rotorFrequency));
+        double reachable = fluxLoop.reachable(rotorFrequency, voltageLimit);
         return flux > MAGNETIZED * reachable || elapsed * machine.rotorRate() > 3;
     }
 
@@ -201,8 +232,23 @@ final class InductionFocController implements Controller {
         double alpha = (2 * row[iaColumn] - row[ibColumn] - row[icColumn]) / 3 - valueOrZero(row, offsetAlphaColumn);
         double beta = (row[ibColumn] - row[icColumn]) * PER_ROOT_THREE - valueOrZero(row, offsetBetaColumn);
         if (Math.abs(alpha) + Math.abs(beta) < 100 * settings.drive().currentLimit()) {
-            id = cos * alpha + sin * beta;
-            iq = cos * beta - sin * alpha;
+            double d = cos * alpha + sin * beta;
+            double q = cos * beta - sin * alpha;
+            // A filter shows the current as it was when the frame was this far back.
+            double lag = frequency * settings.currentLag();
+            double along = 1 - lag * lag / 2;
+            id = along * d - lag * q;
+            iq = along * q + lag * d;
+        }
+    }
+
+    /** A bridge's voltages are in proportion to its bus. */
+    private void followBus(double[] row) {
+        double share = valueOrZero(row, busColumn) / settings.drive().busVolts();
+        if (busColumn >= 0 && !Double.isNaN(share)) {
+            busShare = Math.max(1 / BUS_RANGE, Math.min(BUS_RANGE, share));
+            voltageLimit = busShare * settings.drive().bridge().limit();
+            currents.limit(voltageLimit);
         }
     }
 
@@ -212,7 +258,7 @@ final class InductionFocController implements Controller {
 
     private void regulate(double[] row, double[] demands) {
         // The frame at the middle of the time in which this voltage will act.
-        Trig.cosSin(frequency * loops.delay(), turn);
+        Trig.cosSin(frequency * (loops.delay() - settings.currentLag()), turn);
         double c = cos * turn[0] - sin * turn[1];
         double s = sin * turn[0] + cos * turn[1];
         double alpha = c * wantedD - s * wantedQ;
@@ -234,9 +280,9 @@ final class InductionFocController implements Controller {
                 iq,
                 -reactance * iq - machine.rotorRate() * flux + lost * (c * loss.re + s * loss.im),
                 reactance * id + rotorFrequency * flux + lost * (c * loss.im - s * loss.re));
-        currents.write(c, s, 1, demands);
+        currents.write(c, s, 1 / busShare, demands);
         if (phase == Phase.SEARCHING) {
-            search.add(id, iq, demands[0], (demands[1] - demands[2]) * PER_ROOT_THREE);
+            search.add(id, iq, busShare * demands[0], busShare * (demands[1] - demands[2]) * PER_ROOT_THREE);
         }
     }
 
@@ -246,9 +292,11 @@ final class InductionFocController implements Controller {
         boolean unseen = doubt == Doubt.UNOBSERVABLE.ordinal()
                 || doubt == Doubt.STARTING.ordinal()
                 || doubt == Doubt.NO_FLUX.ordinal();
-        boolean resting =
-                Math.abs(frequency) < 0.02 * settings.baseFrequency() && Math.abs(torque) < 0.1 * settings.mostTorque();
-        blind = Math.max(0, blind + (unseen && !resting ? period : -period));
+        boolean resting = Math.abs(frequency) < RESTING_FREQUENCY * settings.baseFrequency()
+                && Math.abs(torque) < RESTING_TORQUE * settings.mostTorque();
+        boolean usable =
+                uncertaintyColumn >= 0 && machine.coupling() * row[uncertaintyColumn] < USABLE_UNCERTAINTY * flux;
+        blind = Math.max(0, blind + (unseen && !usable && !resting ? period : -period));
         excused = unseen && blind < settings.blindTime();
     }
 
@@ -258,12 +306,17 @@ final class InductionFocController implements Controller {
     }
 
     @Override
-    public boolean needsEstimate() {
-        return phase == Phase.CLOSED && (!excused || speedLoop.stalled());
+    public boolean enablesSupply() {
+        return phase != Phase.STOPPED;
     }
 
     @Override
-    public boolean rejectsEstimate() {
+    public boolean needsEstimate() {
+        return phase == Phase.CLOSED && !excused;
+    }
+
+    @Override
+    public boolean stalled() {
         return phase == Phase.CLOSED && speedLoop.stalled();
     }
 }
