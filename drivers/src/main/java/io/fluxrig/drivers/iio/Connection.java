@@ -3,6 +3,7 @@ package io.fluxrig.drivers.iio;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.fault.DeviceException;
 import io.fluxrig.drivers.board.BoardInfo;
+import io.fluxrig.drivers.board.OutputFrame;
 import io.fluxrig.drivers.serial.Ports;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -100,7 +101,18 @@ final class Connection {
     }
 
     private static Session connect(IioSettings settings) {
-        return new Session(Link.open(settings.address(), (int) (1e3 * (settings.timeoutS() + 1))));
+        return new Session(Link.open(settings.address(), timeoutMs(settings)));
+    }
+
+    static int timeoutMs(IioSettings settings) {
+        return (int) (1e3 * (settings.timeoutS() + 1));
+    }
+
+    void guard(OutputFrame safe) {
+        if (!writer.isEmpty()) {
+            exchange.safe.set(safe);
+            exchange.guardian = IioGuardian.start(settings, writer, safe);
+        }
     }
 
     private void checkBaud() {
@@ -240,6 +252,8 @@ final class Connection {
         } else if (problem != null) {
             problem += "; stop the motor by hand";
         }
+        // Whatever the guardian could try has been tried.
+        exchange.guardian.dismiss(true);
         if (interrupted) {
             Thread.currentThread().interrupt();
         }

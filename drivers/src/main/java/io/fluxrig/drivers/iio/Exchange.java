@@ -2,6 +2,7 @@ package io.fluxrig.drivers.iio;
 
 import io.fluxrig.acquisition.signals.RawFrame;
 import io.fluxrig.drivers.board.OutputFrame;
+import io.fluxrig.drivers.internal.guardian.Guardian;
 import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,12 @@ final class Exchange {
     /** Odd while the outputs are being changed; zero until they are first given. */
     private final AtomicLong version = new AtomicLong();
 
+    /** While it holds the outputs, {@link #safe} takes the place of whatever is in the mailbox. */
+    volatile Guardian guardian = Guardian.none();
+
+    /** Filled before there is a guardian. */
+    final OutputFrame safe;
+
     volatile boolean started;
     volatile @Nullable String failure;
 
@@ -36,6 +43,7 @@ final class Exchange {
         counters = new long[capacity];
         timesNs = new long[capacity];
         outputs = new AtomicIntegerArray(dacs + 1);
+        safe = new OutputFrame(dacs);
     }
 
     /** Adds a scan. If the ring is full it is dropped, which the loop sees as a jump in the counter. */
@@ -85,6 +93,10 @@ final class Exchange {
 
     /** Copies the outputs of one cycle, or returns false if there are none yet or they changed meanwhile. */
     boolean newest(OutputFrame frame) {
+        if (guardian.holdsOutputs()) {
+            frame.set(safe);
+            return true;
+        }
         long before = version.get();
         for (int k = 0; k < frame.dac.length; k++) {
             frame.dac[k] = outputs.get(k);

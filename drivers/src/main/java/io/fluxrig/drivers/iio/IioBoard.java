@@ -16,8 +16,9 @@ import org.jspecify.annotations.Nullable;
  * A Linux IIO converter behind iiod, or firmware that speaks its protocol. Other threads do the talking; the loop only
  * takes scans from a ring and leaves outputs in a mailbox.
  *
- * <p>IIO has no watchdog and no sequence number. The counter counts the scans that arrive, and a scan is due when it
- * was sampled, as far as the blocks' arrivals show: the first of a block is a block old when the loop gets it.
+ * <p>IIO has no watchdog, for which a guardian process stands in, and no sequence number. The counter counts the
+ * scans that arrive, and a scan is due when it was sampled, as far as the blocks' arrivals show:
+ * the first of a block is a block old when the loop gets it.
  */
 public final class IioBoard implements Board {
     private static final long WAIT_NS = 1_000_000;
@@ -29,6 +30,7 @@ public final class IioBoard implements Board {
     private final int[] rehearsed;
     private @Nullable Pacer pacer;
     private long ticks;
+    private boolean expired;
 
     private IioBoard(BoardInfo info, Exchange exchange, @Nullable Connection connection) {
         this.info = info;
@@ -59,6 +61,13 @@ public final class IioBoard implements Board {
     }
 
     @Override
+    public void guard(OutputFrame safe) {
+        if (connection != null) {
+            connection.guard(safe);
+        }
+    }
+
+    @Override
     public void start(Pacer pacer) {
         this.pacer = pacer;
         pacer.start();
@@ -68,6 +77,7 @@ public final class IioBoard implements Board {
     @Override
     public long await() {
         Pacer clock = Objects.requireNonNull(pacer);
+        exchange.guardian.beat();
         if (connection == null) {
             rehearse(clock);
         }
@@ -100,6 +110,17 @@ public final class IioBoard implements Board {
     @Override
     public void read(RawFrame frame) {
         exchange.take(frame);
+        expired = exchange.guardian.holdsOutputs();
+        if (expired) {
+            // The mailbox still has the outputs from before the freeze, which must not go out once the guardian lets go.
+            exchange.post(exchange.safe);
+            exchange.guardian.takeExpiry();
+        }
+    }
+
+    @Override
+    public boolean watchdogExpired() {
+        return expired;
     }
 
     @Override

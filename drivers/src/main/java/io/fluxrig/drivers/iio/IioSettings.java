@@ -18,6 +18,7 @@ import java.util.Map;
  * @param timeoutS how long the server may take to answer, s
  * @param dacs the analog outputs
  * @param lines the digital lines, from the run line on
+ * @param watchdogS how long the loop may stand still before the guardian makes the outputs safe, s
  */
 public record IioSettings(
         Address address,
@@ -29,7 +30,17 @@ public record IioSettings(
         int block,
         double timeoutS,
         List<Dac> dacs,
-        List<Line> lines) {
+        List<Line> lines,
+        double watchdogS) {
+    /** With the usual watchdog. */
+    public IioSettings(Address address, String adc, List<Integer> inputs, String trigger, Map<String, String> attributes,
+            double periodS, int block, double timeoutS, List<Dac> dacs, List<Line> lines) {
+        this(address, adc, inputs, trigger, attributes, periodS, block, timeoutS, dacs, lines, USUAL_WATCHDOG_S);
+    }
+
+    /** The default of {@link #watchdogS}. */
+    public static final double USUAL_WATCHDOG_S = 1;
+
     /** Where a server is. */
     public sealed interface Address {}
 

@@ -5,7 +5,9 @@ import io.fluxrig.drivers.board.OutputFrame;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +60,18 @@ final class OutputWriter {
 
     boolean isEmpty() {
         return attributes.isEmpty();
+    }
+
+    /** Each attribute's raw value when all lines are low and the DACs have a frame's codes. The run line comes first. */
+    Map<String, Integer> safeValues(OutputFrame safe) {
+        Map<String, Integer> values = new LinkedHashMap<>();
+        for (int k = 0; k < settings.lines().size(); k++) {
+            values.put(attributes.get(safe.dac.length + k), settings.lines().get(k).low());
+        }
+        for (int k = 0; k < safe.dac.length; k++) {
+            values.put(attributes.get(k), settings.dacs().get(k).lowestRaw() + safe.dac[k]);
+        }
+        return values;
     }
 
     /** What it takes to set one output, s: the median time to read the first, which changes nothing. 0 without outputs. */

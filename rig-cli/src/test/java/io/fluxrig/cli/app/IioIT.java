@@ -78,7 +78,7 @@ class IioIT {
                                 : "port = \"port\"\nbaud = 921600\ntrigger = \"timer\"")
                         + "\ntimeout = "
                         + timeout + "\n[loop]\nperiod = " + 1.0 / rate + "\nduration = "
-                        + (mode.equals("pull") ? 60 : 1.5));
+                        + (List.of("pull", "kill", "freeze").contains(mode) ? 60 : 1.5));
         List<String> command = new ArrayList<>(List.of(UNSHARE.split(" ")));
         command.addAll(List.of(
                 "python3",
@@ -100,6 +100,9 @@ class IioIT {
                 .redirectError(temp.resolve("err").toFile());
         builder.environment().put("JAVA_HOME", System.getProperty("java.home"));
         builder.environment().put("FLUXRIG_SOCKETS", temp.resolve("s").toString());
+        if (mode.equals("kill") || mode.equals("freeze")) {
+            builder.environment().put("RIG_JAVA_OPTS", RigProcess.QUICK);
+        }
         Process process = builder.start();
         try {
             assertThat(process.waitFor(180, TimeUnit.SECONDS)).isTrue();
@@ -162,5 +165,12 @@ class IioIT {
     void anAdcThatStopsEndsTheRunWithSafeOutputs(String link) throws Exception {
         assertThat(run(link, 2000, "pull", 2, 3)).contains("no sample came in time");
         assertThat(json("outputs.json").getAsJsonArray("running")).isNotEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"tcp, freeze", "serial, kill"})
+    void theGuardianSetsTheSafeOutputs(String link, String mode) throws Exception {
+        run(link, 2000, mode, 20, 0);
+        assertThat(json("outputs.json").getAsJsonArray("running")).hasSizeGreaterThan(20);
     }
 }

@@ -34,6 +34,11 @@ final class RigProcess implements AutoCloseable {
         return new RigProcess(folder, Map.of("RIG_JAVA_OPTS", QUICK), arguments);
     }
 
+    /** The same as {@link #quick}, with one more option for the JVM. */
+    static RigProcess with(String option, Path folder, String... arguments) throws IOException {
+        return new RigProcess(folder, Map.of("RIG_JAVA_OPTS", QUICK + " " + option), arguments);
+    }
+
     /** The same as {@link #quick}, with the classes and service files of its folder. */
     static RigProcess extended(Path folder, String... arguments) throws IOException {
         return new RigProcess(folder, Map.of("RIG_JAVA_OPTS", QUICK, "RIG_CLASSPATH", folder.toString()), arguments);

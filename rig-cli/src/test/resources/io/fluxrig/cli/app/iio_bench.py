@@ -1,18 +1,20 @@
 """Runs a command beside the unmodified iiod, which serves a made-up ADC, DAC and digital output.
 
-usage: unshare -mnpf --kill-child --mount-proc python3 iio_bench.py tcp|serial RATE steady|pull|pause|fast COMMAND...
+usage: unshare -mnpf --kill-child --mount-proc python3 iio_bench.py tcp|serial RATE steady|pull|pause|fast|kill|freeze COMMAND...
 
 iiod binds every address, so this refuses to run where there is any interface but lo. The ADC sees the two-pole machine in
 its closed-form steady state; its last input counts the scans, modulo 4000. With "pull", the ADC stops for good a moment
 after the run line rises; with "pause" its scans are held back for half a second then. With "fast" it runs a quarter above
 RATE. Over TCP it has a sampling_frequency, and on the serial line only its trigger has. The outputs that were seen
-while the run line was high, and the last, go to outputs.json.
+while the run line was high, and the last, go to outputs.json. With "kill" the command gets SIGKILL a moment after the run
+line rises. With "freeze" it gets SIGSTOP then, and ends with the namespace.
 """
 
 import cmath
 import json
 import math
 import os
+import signal
 import socket
 import struct
 import subprocess
@@ -99,6 +101,16 @@ def listening() -> bool:
     return any(f":{30431:04X} " in table.read_text() for table in Path("/proc/net").glob("tcp*"))
 
 
+def strike(rig: subprocess.Popen[bytes], number: signal.Signals, seen: list[list[str]]) -> None:
+    """Signals a rig whose motor runs, and waits for the last of the safe outputs."""
+    while len(seen) <= 20 and rig.poll() is None:
+        time.sleep(0.01)
+    rig.send_signal(number)
+    deadline = time.monotonic() + 30
+    while outputs() != ["0", "3276", "0"] and time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
 def main() -> int:
     link, rate, mode, *command = sys.argv[1:]
     if os.getpid() != 1 or [name for _, name in socket.if_nameindex()] != ["lo"]:
@@ -114,7 +126,12 @@ def main() -> int:
         time.sleep(0.01)
     seen: list[list[str]] = []
     threading.Thread(target=feed, args=(int(rate), mode, seen), daemon=True).start()
-    status = subprocess.run(command).returncode
+    rig = subprocess.Popen(command)
+    if mode in ("kill", "freeze"):
+        strike(rig, signal.SIGKILL if mode == "kill" else signal.SIGSTOP, seen)
+        status = 0
+    else:
+        status = rig.wait()
     pace = "trigger0" if link == "serial" else "iio:device0"
     written = (DEVICES / pace / "sampling_frequency").read_text().strip("\0\n")
     if link == "serial" and "timer" not in (DEVICES / "iio:device0/trigger/current_trigger").read_text():
