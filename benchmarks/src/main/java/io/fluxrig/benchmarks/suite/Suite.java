@@ -40,6 +40,7 @@ public final class Suite {
         parts.put("wake", WakePart::measure);
         parts.put("rate", LoopParts::rate);
         parts.put("dacs", DacPart::measure);
+        parts.put("comedi", ComediPart::measure);
         parts.put("replay", ReplayPart::measure);
         parts.put("python", PythonPart::measure);
         parts.put("scope", ScopePart::effect);

@@ -60,10 +60,11 @@ class CampaignTest {
     }
 
     @Test
-    void everyBundledMotorRigTakesPart() {
+    void everyBundledMotorRigWithABenchTakesPart() {
         assertThat(Subject.ALL.stream().map(Subject::file).distinct())
                 .containsExactlyInAnyOrderElementsOf(BundledRigs.names().stream()
                         .filter(name -> BundledRigs.text(name).contains("pole_pairs"))
+                        .filter(name -> BundledRigs.text(name).contains("\n[bench"))
                         .toList());
     }
 

@@ -112,7 +112,8 @@ public final class IioBoard implements Board {
         exchange.take(frame);
         expired = exchange.guardian.holdsOutputs();
         if (expired) {
-            // The mailbox still has the outputs from before the freeze, which must not go out once the guardian lets go.
+            // The mailbox still has the outputs from before the freeze, which must not go out once the guardian lets
+            // go.
             exchange.post(exchange.safe);
             exchange.guardian.takeExpiry();
         }

@@ -33,8 +33,17 @@ public record IioSettings(
         List<Line> lines,
         double watchdogS) {
     /** With the usual watchdog. */
-    public IioSettings(Address address, String adc, List<Integer> inputs, String trigger, Map<String, String> attributes,
-            double periodS, int block, double timeoutS, List<Dac> dacs, List<Line> lines) {
+    public IioSettings(
+            Address address,
+            String adc,
+            List<Integer> inputs,
+            String trigger,
+            Map<String, String> attributes,
+            double periodS,
+            int block,
+            double timeoutS,
+            List<Dac> dacs,
+            List<Line> lines) {
         this(address, adc, inputs, trigger, attributes, periodS, block, timeoutS, dacs, lines, USUAL_WATCHDOG_S);
     }
 

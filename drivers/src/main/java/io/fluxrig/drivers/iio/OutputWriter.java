@@ -66,7 +66,8 @@ final class OutputWriter {
     Map<String, Integer> safeValues(OutputFrame safe) {
         Map<String, Integer> values = new LinkedHashMap<>();
         for (int k = 0; k < settings.lines().size(); k++) {
-            values.put(attributes.get(safe.dac.length + k), settings.lines().get(k).low());
+            values.put(
+                    attributes.get(safe.dac.length + k), settings.lines().get(k).low());
         }
         for (int k = 0; k < safe.dac.length; k++) {
             values.put(attributes.get(k), settings.dacs().get(k).lowestRaw() + safe.dac[k]);

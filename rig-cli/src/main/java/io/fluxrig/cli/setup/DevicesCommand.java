@@ -9,6 +9,7 @@ import io.fluxrig.cli.console.Exit;
 import io.fluxrig.cli.console.Format;
 import io.fluxrig.cli.options.JsonOption;
 import io.fluxrig.core.board.BoardTypes;
+import io.fluxrig.drivers.internal.comedi.CardDescription;
 import io.fluxrig.drivers.serial.BoardIdentity;
 import io.fluxrig.drivers.serial.Ports;
 import io.fluxrig.drivers.serial.SerialBoard;
@@ -25,9 +26,13 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** {@code rig devices}. */
-@Command(name = "devices", description = "List this computer's serial ports, and ask the boards on them what they are.")
+@Command(
+        name = "devices",
+        description = "List this computer's DAQ cards and serial ports, and ask the boards what they are.")
 public final class DevicesCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "PORT", description = "Ask the board on each of these ports, and list no others.")
+    @Parameters(
+            paramLabel = "PORT",
+            description = "Ask the board at each of these ports or Comedi devices, and list no others.")
     private List<Path> named = new ArrayList<>();
 
     @Option(
@@ -49,12 +54,28 @@ public final class DevicesCommand implements Callable<Integer> {
         List<Ports.Port> ports = named.isEmpty()
                 ? Ports.list()
                 : named.stream()
+                        .filter(path -> !CardReport.isCard(path))
                         .map(path -> new Ports.Port(path, "", "", Files.isWritable(path)))
                         .toList();
         JsonArray entries = new JsonArray();
-        StringBuilder text =
-                new StringBuilder(ports.isEmpty() ? "No serial ports. rig emulate makes one to rehearse on.\n" : "");
+        JsonArray cards = new JsonArray();
+        StringBuilder text = new StringBuilder();
         boolean failed = false;
+        for (Path device : named.isEmpty() ? CardDescription.list(Path.of("/dev")) : named) {
+            if (CardReport.isCard(device)) {
+                CardReport card = CardReport.of(device);
+                cards.add(card.json());
+                text.append(card.text());
+                failed |= card.failed();
+            }
+        }
+        if (named.isEmpty()) {
+            text.append(
+                            cards.isEmpty()
+                                    ? "No Comedi cards. If one is fitted, lspci -k shows whether a module drives it.\n"
+                                    : "")
+                    .append(ports.isEmpty() ? "No serial ports. rig emulate makes one to rehearse on.\n" : "");
+        }
         for (Ports.Port port : ports) {
             JsonObject entry = new JsonObject();
             entry.addProperty("path", port.path().toString());
@@ -85,6 +106,7 @@ public final class DevicesCommand implements Callable<Integer> {
         }
         JsonObject json = new JsonObject();
         json.add("ports", entries);
+        json.add("cards", cards);
         json.add("board_types", new Gson().toJsonTree(BoardTypes.all().keySet()));
         output.print(
                 json,

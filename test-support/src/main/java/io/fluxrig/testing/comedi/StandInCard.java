@@ -21,7 +21,6 @@ public final class StandInCard {
 
     private static final int CHANNELS = 32;
     private static final int LATENCY_BINS = 4000;
-    private static final int LATENCY_BIN_NS = 25;
 
     private static @Nullable Path library;
 
@@ -139,28 +138,5 @@ public final class StandInCard {
 
     public void set(Slot slot, int channel, long value) {
         slots.put(slot.ordinal() * CHANNELS + channel, value);
-    }
-
-    /** How many scans have been answered by a write to the DACs. */
-    public long answers() {
-        long count = 0;
-        for (int bin = 0; bin < LATENCY_BINS; bin++) {
-            count += answersIn(bin);
-        }
-        return count;
-    }
-
-    /** The time from a scan's last conversion to the end of its answer that this share kept to, ns. It ends at 100 µs. */
-    public long latencyNs(double share) {
-        double left = share * (double) answers();
-        int bins = 0;
-        while (left > 0 && bins < LATENCY_BINS) {
-            left -= (double) answersIn(bins++);
-        }
-        return (long) bins * LATENCY_BIN_NS;
-    }
-
-    private long answersIn(int bin) {
-        return slots.get(Slot.values().length * CHANNELS + bin);
     }
 }

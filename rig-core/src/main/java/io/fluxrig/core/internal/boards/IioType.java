@@ -54,7 +54,7 @@ public final class IioType implements BoardType {
                 keys.number("timeout", Dimension.TIME, Range.between(0.1, 60), Math.max(1, 3 * context.period())),
                 keys.has("dac") ? readDacs(keys) : List.of(),
                 keys.tables("lines").stream().map(IioType::readLine).toList(),
- keys.number("watchdog", Dimension.TIME, Range.between(0.01, 60), IioSettings.USUAL_WATCHDOG_S));
+                keys.number("watchdog", Dimension.TIME, Range.between(0.01, 60), IioSettings.USUAL_WATCHDOG_S));
         if (settings.block() * settings.periodS() > settings.timeoutS() / 2) {
             keys.error("block", "a block must last no longer than half of board.timeout");
         }
