@@ -8,6 +8,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +17,9 @@ import org.jspecify.annotations.Nullable;
 /** One file's rows with their sample numbers, from its time column or from a rate. */
 final class Track {
     private static final int MOST_VALUES_AHEAD = 1 << 20;
+    private static final double SECONDS_A_DAY = 86_400;
+    private static final Map<String, Double> LONG_UNITS =
+            Map.of("minutes", 60.0, "h", 3600.0, "hours", 3600.0, "d", SECONDS_A_DAY, "days", SECONDS_A_DAY);
 
     private final Source source;
     private final int[] columns;
@@ -75,6 +80,13 @@ final class Track {
         resampler = null;
         timeline = clocks.isEmpty() ? null : new Timeline(firstTimes(), indexed ? 1 : given);
         period = timeline == null ? given : indexed ? given * timeline.period() : timeline.period();
+        if (timeline != null
+                && !indexed
+                && lacksUnit(options)
+                && countsDays(ahead.getFirst().time(), period)) {
+            throw new BadInputException(source.file() + ": its times look like a spreadsheet's or MATLAB's day numbers;"
+                    + " give --time-unit d (capture.time_unit) if they are, and --time-unit s if not");
+        }
         double own = timeline == null || indexed ? source.period() : period;
         if (Math.abs(own / options.period() - 1) > 0.01 && !options.time().equalsIgnoreCase("none")) {
             throw new BadInputException(source.file() + ": its rows are " + Timeline.plain(own)
@@ -83,14 +95,25 @@ final class Track {
         } else if (timeline != null && timeline.coarse() && Double.isNaN(given)) {
             warnings.add(source.file() + ": the times have too few digits to show each step; the rows are taken as "
                     + Timeline.plain(period) + " s apart");
-        } else if (timeline != null
-                && !indexed
-                && period >= 0.05
-                && options.timeUnit().isEmpty()
-                && clocks.get(0).heading().unit().isEmpty()) {
+        } else if (timeline != null && !indexed && period >= 0.05 && lacksUnit(options)) {
             warnings.add(source.file() + ": the time has no unit and is taken as seconds, so rows are "
                     + Timeline.plain(period) + " s apart; --time-unit ms (capture.time_unit) says otherwise");
         }
+    }
+
+    private boolean lacksUnit(CaptureOptions options) {
+        Heading heading = clocks.get(0).heading();
+        return options.timeUnit().isEmpty() && heading.unit().isEmpty() && heading.content() != Heading.Content.TEXT;
+    }
+
+    /** True for a date of this century with a step that is a round time only if it is in days. */
+    private static boolean countsDays(double first, double step) {
+        boolean date = (first > 36_526 && first < 73_051) || (first > 730_486 && first < 767_011);
+        return date && isRound(step * SECONDS_A_DAY) && !isRound(step) && !(step > 1e-4 && isRound(1 / step));
+    }
+
+    private static boolean isRound(double value) {
+        return Math.abs(Double.parseDouble(Timeline.brief(value)) / value - 1) < 1e-4;
     }
 
     private double factor(Field clock, CaptureOptions options) {
@@ -105,6 +128,7 @@ final class Track {
         return Unit.of(written)
                 .filter(unit -> unit.dimension() == Dimension.TIME)
                 .map(Unit::factor)
+                .or(() -> Optional.ofNullable(LONG_UNITS.get(written)))
                 .orElseThrow(
                         () -> new BadInputException(
                                 source.file() + ": the time column " + heading.name() + " is in \"" + written

@@ -20,6 +20,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,20 @@ final class Level73 {
     private Level73() {}
 
     static Value.Struct read(FileChannel channel) {
+        return guarded(() -> variables(channel));
+    }
+
+    /** The library allocates whatever size a header declares, and follows a tree's links in a circle. */
+    private static <T> T guarded(Supplier<T> reading) {
+        try {
+            return reading.get();
+        } catch (OutOfMemoryError | StackOverflowError e) {
+            throw new IllegalArgumentException(
+                    "it declares more than fits in memory; it is damaged, or needs RIG_JAVA_OPTS=-Xmx8g", e);
+        }
+    }
+
+    private static Value.Struct variables(FileChannel channel) {
         // It holds nothing but the channel, which the caller closes.
         HdfFile file = new HdfFile(channel);
         Level73 reader = new Level73();
@@ -173,7 +188,8 @@ final class Level73 {
             int[] corner = new int[data.getDimensions().length];
             corner[rowAxis] = row - row % rows;
             corner[columnAxis] = column - column % columns;
-            return ByteBuffer.wrap(data.getDecompressedChunk(corner)).order(order);
+            return ByteBuffer.wrap(guarded(() -> data.getDecompressedChunk(corner)))
+                    .order(order);
         }
 
         @Override

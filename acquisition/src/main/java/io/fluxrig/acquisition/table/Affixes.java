@@ -2,6 +2,7 @@ package io.fluxrig.acquisition.table;
 
 import io.fluxrig.acquisition.signals.Unit;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,6 +35,10 @@ final class Affixes {
 
     private final List<Affix> columns = new ArrayList<>();
     private final List<String> labels = new ArrayList<>();
+
+    /** The columns that hold only a label, such as {@code ia:} before a space. */
+    private final BitSet labelCells = new BitSet();
+
     private final boolean stamped;
     private final boolean plain;
     private boolean started;
@@ -80,8 +85,11 @@ final class Affixes {
         for (int k = 0, width = Layout.width(tail); k < width; k++) {
             Affix affix = usual(tail, k);
             columns.add(affix);
-            String before = k == 0 ? "" : tail.get(tail.size() / 2).cell(k - 1);
-            String label = affix.prefix.isEmpty() && before.matches(".+[:=]") ? before : affix.prefix;
+            int column = k;
+            labelCells.set(k, tail.stream().allMatch(row -> row.cell(column).matches(".+[:=]")));
+            String label = affix.prefix.isEmpty() && k > 0 && labelCells.get(k - 1)
+                    ? tail.get(0).cell(k - 1)
+                    : affix.prefix;
             labels.add(label.replaceAll("^.*[:=] *(?=.*\\p{L})|^[^\\p{L}]+|[ :=]+$", ""));
         }
         // One label before several numbers is the line's, not a column's.
@@ -159,10 +167,7 @@ final class Affixes {
         if (column >= columns.size()) {
             return heading;
         } else if (heading.content() == Heading.Content.TEXT) {
-            boolean label = column + 1 < labels.size()
-                    && columns.get(column + 1).prefix.isEmpty()
-                    && !labels.get(column + 1).isEmpty();
-            return label ? Heading.UNUSED : heading;
+            return labelCells.get(column) ? Heading.UNUSED : heading;
         }
         Heading named =
                 heading.name().isEmpty() ? Heading.of(labels.get(column), heading.unit(), heading.content()) : heading;

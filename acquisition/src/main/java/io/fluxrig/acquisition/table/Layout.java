@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /**
@@ -18,6 +19,8 @@ import java.util.stream.IntStream;
  * @param notes what the user should know of it
  */
 record Layout(String kind, int firstRow, List<Heading> headings, double period, double start, List<String> notes) {
+    private static final Pattern STAMP = Pattern.compile("([-/.\\d]{6,10}[T ])?\\d\\d?:\\d\\d:\\d\\d");
+
     /** Finds the layout from a file's first rows: the last of them show which columns hold numbers. */
     static Layout of(String file, List<Row> rows, Settings settings) {
         Optional<Layout> special =
@@ -34,6 +37,9 @@ record Layout(String kind, int firstRow, List<Heading> headings, double period, 
                 .filter(k -> content(tail, k) == Heading.Content.NUMBERS)
                 .toArray();
         int first = firstRow(rows, numeric);
+        while (first > 0 && first < rows.size() && isLike(rows.get(first - 1), rows.get(first), numeric)) {
+            first--;
+        }
         List<Row> body = rows.subList(first, rows.size());
         Row names = Row.NONE;
         Row units = Row.NONE;
@@ -134,6 +140,20 @@ record Layout(String kind, int firstRow, List<Heading> headings, double period, 
         }
         // No numbers: the first line names the columns.
         return numeric.length == 0 ? 1 : rows.size();
+    }
+
+    /** True for a row of values that has no number, and would pass for the header: all are missing, or it has a timestamp. */
+    private static boolean isLike(Row row, Row values, int[] numeric) {
+        boolean missing = Arrays.stream(numeric).allMatch(c -> Numbers.looksMissing(row.cell(c)))
+                && Arrays.stream(numeric).anyMatch(c -> !row.cell(c).matches("-*|(?i)n/?a|none"));
+        return !Settings.isSetting(row)
+                && (missing
+                        || IntStream.range(0, Math.min(row.width(), values.width()))
+                                .anyMatch(c -> STAMP.matcher(row.cell(c)).lookingAt()
+                                        && STAMP.matcher(values.cell(c)).lookingAt()
+                                        && row.width() > 1
+                                        && row.cell(c).length()
+                                                == values.cell(c).length()));
     }
 
     /** Keysight names its channels by number. */

@@ -18,6 +18,10 @@ final class Numbers {
             Pattern.compile("[-+]?(\\d++([.,' ]\\d{3}(?!\\d))*+([.,]\\d++|\\.)?|[.,]\\d++)(e[-+]?\\d{1,4})?");
     private static final Pattern EITHER_WAY = Pattern.compile("[-+]?[1-9]\\d{0,2}[.,]\\d{3}");
     private static final Pattern GROUPED = Pattern.compile("[-+]?[1-9]\\d{0,2}(_\\d{3})+(\\.\\d*)?");
+
+    /** Normalising would make 103 of 10³. */
+    private static final Pattern RAISED = Pattern.compile("\\p{No}");
+
     private static final int LONGEST = 400;
 
     /** The powers of ten that a double holds exactly. */
@@ -35,7 +39,7 @@ final class Numbers {
     }
 
     private static String plain(String cell) {
-        return Normalizer.normalize(cell, Normalizer.Form.NFKC)
+        return Normalizer.normalize(RAISED.matcher(cell).replaceAll("^"), Normalizer.Form.NFKC)
                 .replace('\u2212', '-')
                 .replace('’', '\'')
                 .strip()
@@ -79,7 +83,10 @@ final class Numbers {
         if (!Double.isNaN(value) || cell.isEmpty()) {
             return value;
         } else if (!looksNumeric(cell)) {
-            if (!looksMissing(cell)) {
+            if (cell.startsWith("=")) {
+                throw new NumberFormatException(
+                        "is a formula without its value; open the file in a spreadsheet and save it");
+            } else if (!looksMissing(cell)) {
                 throw new NumberFormatException(
                         "is not a number; correct it or, unless it is a time, empty the cell to leave a gap");
             }

@@ -23,6 +23,7 @@ final class Rows implements RowSource {
     private static final int SNIFFED_CHARS = 1 << 18;
     private static final int SNIFFED_LINES = 40;
     private static final Pattern SWALLOWED_ROW = Pattern.compile("[\\r\\n]\\s*[-+]?[\\d.]+[,;\\t]");
+    private static final Pattern ZONED = Pattern.compile(":\\d\\d(\\.\\d++)? [-+]\\d\\d(\\d\\d)?");
     private static final Pattern QUOTED = Pattern.compile("\"[^\"]*+\"");
 
     private final Path file;
@@ -72,6 +73,7 @@ final class Rows implements RowSource {
                 .filter(line -> line.chars().anyMatch(Character::isLetterOrDigit))
                 .toList();
         List<String> sample = lines.subList(Math.max(0, lines.size() - SNIFFED_LINES), lines.size()).stream()
+                .map(line -> ZONED.matcher(line).replaceAll("x"))
                 .map(line -> Affixes.STAMP.matcher(line).replaceFirst(""))
                 .map(line ->
                         QUOTED.matcher(line).replaceAll(cell -> Numbers.looksNumeric(trim(cell.group())) ? "0" : "x"))

@@ -48,7 +48,7 @@ final class SheetRows implements RowSource {
     private boolean lacksValues;
 
     /** What a number format says of its cell: that it is a date or a time, or its unit, as in {@code 0.0" mA"}. */
-    private record Format(boolean clock, String unit) {
+    private record Format(boolean clock, boolean dated, String unit) {
         static Format of(String code) {
             String positive = code.split(";", -1)[0];
             Matcher literals = LITERAL.matcher(positive);
@@ -59,7 +59,10 @@ final class SheetRows implements RowSource {
             String unit = text.toString().strip();
             String rest = LITERAL.matcher(positive).replaceAll("").replaceAll("\\[(?![hms]+])[^\\[\\]]*]|[_*].", "");
             boolean clock = rest.matches("(?i).*(yy|dd|mm|h|ss|m/d|d/m).*");
-            return new Format(clock, !clock && Unit.of(unit).isPresent() ? " " + unit : "");
+            return new Format(
+                    clock,
+                    rest.matches("(?i).*[yd\\[].*"),
+                    !clock && Unit.of(unit).isPresent() ? " " + unit : "");
         }
     }
 
@@ -120,7 +123,7 @@ final class SheetRows implements RowSource {
             Format format =
                     formats.computeIfAbsent(Objects.requireNonNullElse(cell.getDataFormatString(), ""), Format::of);
             double days = format.clock() ? number.doubleValue() : -1;
-            return days >= 0 && days < 1e6 ? clock(days) : digits(number) + format.unit();
+            return days >= 0 && days < 1e6 ? clock(days, format.dated()) : digits(number) + format.unit();
         } else if (value == null && cell.getType() == CellType.STRING) {
             throw new WorkbookLimits.Refusal("it is damaged: the text of cell " + cell.getAddress() + " is missing");
         } else if (value == null && uncalculated && cell.getType() == CellType.FORMULA) {
@@ -138,15 +141,15 @@ final class SheetRows implements RowSource {
                 : number.unscaledValue() + "e" + -(long) number.scale();
     }
 
-    private static String clock(double days) {
+    private static String clock(double days, boolean dated) {
         long day = (long) days;
         long micros = Math.round((days - day) * MICROS_A_DAY);
         long whole = Math.round(micros / 1e3) * 1000;
         micros = day > 0 && Math.abs(micros - whole) <= DATE_ERROR_MICROS ? whole : micros;
         return String.format(
                 Locale.ROOT,
-                "%s %02d:%02d:%02d.%06d",
-                DAY_ZERO.plusDays(day),
+                "%s%02d:%02d:%02d.%06d",
+                dated || day > 0 ? DAY_ZERO.plusDays(day) + " " : "",
                 micros / 3_600_000_000L,
                 micros / 60_000_000 % 60,
                 micros / 1_000_000 % 60,

@@ -7,6 +7,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.IntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Everything that a capture gives, for assertions. */
@@ -37,6 +39,15 @@ record Read(double period, double start, List<Long> counters, Map<String, double
 
     static CaptureOptions options(double period, Map<String, CaptureOptions.Mapping> columns, Path... joined) {
         return new CaptureOptions(period, "", "", Double.NaN, (char) 0, null, columns, List.of(joined));
+    }
+
+    static CaptureOptions with(String time, String timeUnit, double resampleTo, String sheet) {
+        return new CaptureOptions(
+                Double.NaN, time, timeUnit, Double.NaN, (char) 0, null, Map.of(), List.of(), resampleTo, sheet);
+    }
+
+    static String rows(int count, IntFunction<String> row) {
+        return IntStream.range(0, count).mapToObj(row).collect(Collectors.joining("\n", "", "\n"));
     }
 
     static CaptureOptions.Mapping from(String column, double scale) {

@@ -1,5 +1,6 @@
 package io.fluxrig.acquisition.capture;
 
+import static io.fluxrig.acquisition.capture.Read.rows;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
@@ -16,8 +17,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.SplittableRandom;
-import java.util.function.IntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -38,10 +37,6 @@ class TextCaptureTest {
 
     private Path file(String text) throws IOException {
         return file("c.csv", text);
-    }
-
-    private static String rows(int count, IntFunction<String> row) {
-        return IntStream.range(0, count).mapToObj(row).collect(Collectors.joining("\n", "", "\n"));
     }
 
     private static void assertClean(Read read) {
@@ -148,6 +143,7 @@ class TextCaptureTest {
                 "t,ia~0,1~0.001,1~0.001,1~0.002,1~|:4: time does not advance",
                 "t,ia~0,1~0.001,1~0.002,1~0.0035,1~|:5: samples are not evenly spaced",
                 "t,ia~0,one~0.001,1~0.002,1~|:2: column ia: \"one\" is not a number",
+                "t,ia~0,1~0.001,10³~0.002,1~|:3: column ia: \"10³\" is not a number",
                 "t,ia~0,1~,1~0.002,1~|:3: the time is missing",
                 "t,ia,ib~0,1,2~0.001,1~0.002,1,2~|:3: 2 values for 3 columns",
                 "t,ia~0,000,1,5~0,001,2,5~|save the file with semicolons",

@@ -7,6 +7,7 @@ import io.fluxrig.core.toml.Range;
 import io.fluxrig.drivers.bench.Stimulus;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
@@ -136,7 +137,10 @@ final class GainStep {
 
         Map<String, GainPoints> channels = new LinkedHashMap<>();
         PointRow.each(file, "reference", context, row -> {
-            String name = row.text("channel").orElseGet(() -> onlyChannel(file));
+            String name = row.text("channel")
+                    // A spreadsheet capitalises what is typed.
+                    .map(typed -> typed.matches("(?i)[iu][abc]{1,2}|speed") ? typed.toLowerCase(Locale.ROOT) : typed)
+                    .orElseGet(() -> onlyChannel(file));
             if (!context.setup.channels().isEmpty() && !context.setup.channels().contains(name)) {
                 return;
             }

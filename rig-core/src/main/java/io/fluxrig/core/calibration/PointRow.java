@@ -11,6 +11,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -33,8 +34,10 @@ final class PointRow {
 
     private final Path file;
     private final Table table;
+    private final Consumer<String> notes;
 
-    private PointRow(Path file, Table table) {
+    private PointRow(Path file, Table table, Consumer<String> notes) {
+        this.notes = notes;
         this.file = file;
         this.table = table;
     }
@@ -53,8 +56,12 @@ final class PointRow {
         CaptureOptions flags = context.setup.capture();
         Charset encoding = Objects.requireNonNullElse(flags.encoding(), StandardCharsets.UTF_8);
         try (Table table = Table.open(
-                file, encoding, flags.decimalMark(), flags.sheet(), sheet -> new PointRow(file, sheet).has(key))) {
-            PointRow row = new PointRow(file, table);
+                file,
+                encoding,
+                flags.decimalMark(),
+                flags.sheet(),
+                sheet -> new PointRow(file, sheet, context.notes::add).has(key))) {
+            PointRow row = new PointRow(file, table, context.notes::add);
             while (table.next()) {
                 reader.accept(row);
             }
@@ -80,7 +87,10 @@ final class PointRow {
     /** A required value of a signal, in SI. */
     double number(String name, Signal signal) {
         String cell = text(name).orElseThrow(() -> error("needs a value in a column \"" + name + "\""));
-        if (!cell.matches("[-+−\\d.,eE ]+")) {
+        if (!Normalizer.normalize(cell, Normalizer.Form.NFKC).matches("[-+−\\d.,eE '’]+")) {
+            if (cell.matches("[-+−]?[1-9]\\d{0,2},\\d{3}\\D.*")) {
+                notes.accept(table.where(table.line()) + ": the comma of \"" + cell + "\" is taken as a decimal mark");
+            }
             return at(() -> TypedValues.typed(cell, signal));
         }
         String unit = table.headings().get(column(name)).unit();

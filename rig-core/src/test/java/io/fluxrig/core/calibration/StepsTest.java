@@ -10,6 +10,7 @@ import io.fluxrig.acquisition.calibration.Drift;
 import io.fluxrig.acquisition.calibration.Line;
 import io.fluxrig.acquisition.calibration.Measured;
 import io.fluxrig.acquisition.calibration.Response;
+import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.channels.AnalogFilter;
 import io.fluxrig.acquisition.channels.Channel;
 import io.fluxrig.acquisition.recording.Column;
@@ -141,6 +142,20 @@ class StepsTest {
                 .anyMatch(n -> n.contains("line 5 (0.2 A) is an outlier: by the other points it was 2 A"));
         assertThat(outcome.problems()).singleElement().asString().startsWith("ib: the range is too narrow");
         assertThat(Practice.gain(outcome).gain().value()).isCloseTo(0.02, withinPercentage(0.02));
+    }
+
+    @Test
+    void aTypedTableTakesCapitalsThousandsAndTheDecimalFlag() throws IOException {
+        Path table = file(
+                "points.csv",
+                "channel;reference (mA);count\nIA;-4.000;270\nIa;0;470\nia;4\u00A0000;670\nia;2,000 A;570\n");
+        Practice practice = new Practice(folder);
+        assertThatThrownBy(() -> practice.on(table).gain(References.DC)).hasMessageContaining("--decimal");
+        CaptureOptions comma = new CaptureOptions(Double.NaN, "", "", Double.NaN, ',', null, Map.of(), List.of());
+        Setup setup = new Setup(table, comma, 0, Double.POSITIVE_INFINITY, List.of(), Double.NaN, false, "", null);
+        Outcome outcome = new Calibrator(practice::load, setup, line -> {}).gain(References.DC);
+        assertThat(Practice.gain(outcome).gain().value()).isCloseTo(0.02, withinPercentage(1e-6));
+        assertThat(outcome.notes()).singleElement().asString().contains("\"2,000 A\" is taken as a decimal mark");
     }
 
     @Test
