@@ -23,7 +23,7 @@ import java.util.stream.Stream;
 /**
  * The {@link HighGainObserver} on an induction machine without a speed sensor. It estimates flux, speed and load
  * together with γ = (Rs + Rr·(Lm/Lr)²)/(σLs) and 1/(σLs). The two-parameter form takes Rs and Ls as known; the
- * three-parameter form estimates Tr in place of knowing Ls.
+ * three-parameter form estimates Tr in place of knowing Ls. Either may follow a warm motor's Rs.
  */
 public final class AdaptiveEstimator extends SupervisedEstimator {
     /**
@@ -65,6 +65,11 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
     /** A warm winding changes Rs by this share, and the back-EMF must stand above the drop that it makes. */
     private static final double LIKELY_RESISTANCE_ERROR = 0.2;
 
+    /** After a start that came close but did not fit, the next takes an Rs higher by this share, up to this many times the file's. */
+    private static final double HEAT_STEP = 0.15;
+
+    private static final double HOTTEST = 1.5;
+
     /** A current whose square is this many variances of its noise is flowing. */
     private static final double FLOWING = 50;
 
@@ -79,6 +84,7 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
     private final HighGainObserver observer;
     private final SupplyTracker supply;
     private final int parameters;
+    private final boolean trackResistance;
     private final double period;
     private final double sampleVariance;
     private final double steadyVariance;
@@ -90,6 +96,12 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
     private double iIm;
     private boolean seedDue;
 
+    /** The samples that have fitted since the last start. After many, a misfit is more likely a load step than heat. */
+    private long fitted;
+
+    /** True if a wild sample has come since the last start, which explains a misfit too. */
+    private boolean disturbed;
+
     /**
      * Makes the estimator.
      *
@@ -98,6 +110,22 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
      */
     public AdaptiveEstimator(
             InductionMachine machine, Settings settings, DriveSensors sensors, double period, NoiseSettings overrides) {
+        this(machine, settings, false, sensors, period, overrides);
+    }
+
+    /**
+     * Makes one that may follow a motor's warming. The terminals show the sum of the two resistances well, and how it is
+     * split hardly at all.
+     *
+     * @param trackResistance true to take a sum above the machine's for heat, in both windings alike
+     */
+    public AdaptiveEstimator(
+            InductionMachine machine,
+            Settings settings,
+            boolean trackResistance,
+            DriveSensors sensors,
+            double period,
+            NoiseSettings overrides) {
         super(2, (int) Math.max(16, machine.transientTime() / period));
         if (machine.inertia() == 0) {
             throw new IllegalArgumentException("the adaptive observer needs the machine's inertia");
@@ -120,6 +148,7 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
 
         parameters = settings.rotorTimeConstant() > 0 ? 3 : 2;
         model = new AdaptiveModel(machine, settings);
+        this.trackResistance = trackResistance;
         double current = 300 * outputNoise;
         double speed = 1 / (machine.polePairs() * machine.transientTime());
         double[] spreads = {
@@ -170,6 +199,7 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
     @Override
     protected void forget() {
         model.torqueGain = 1;
+        model.resistance = machine.rs();
         supply.clear();
         observer.restart();
     }
@@ -204,8 +234,13 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
         if (!complete) {
             return;
         }
+        fitted += innovations.mismatch() ? 0 : 1;
         // Guesses that are held for want of excitation will not fit, and starting again would not mend that.
         if (misfitOutlasts(innovations.mismatch() && (observer.identified(0) || richness() > 1), MISFIT_WINDOWS)) {
+            if (model.followsHeat && !disturbed && fitted < (long) MISFIT_WINDOWS * window) {
+                double warmer = model.resistance + HEAT_STEP * machine.rs();
+                model.resistance = warmer < HOTTEST * machine.rs() ? warmer : machine.rs();
+            }
             seed(Doubt.MODEL_MISMATCH);
         } else if (seedDue && settlingSamples() < window) {
             seed(unsettled());
@@ -223,6 +258,9 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
         // A motor that already runs is started again once the supply's frequency has been seen.
         seedDue = flows && !seen && iRe * iRe + iIm * iIm > inrushSquared();
         settle(why, 2 * window);
+        fitted = 0;
+        disturbed = false;
+        model.followsHeat = trackResistance && parameters == 2;
         observer.restart();
         z[0] = iRe;
         z[1] = iIm;
@@ -248,10 +286,14 @@ public final class AdaptiveEstimator extends SupervisedEstimator {
     private void correct() {
         double miss = (iRe - z[0]) * (iRe - z[0]) + (iIm - z[1]) * (iIm - z[1]);
         double variance = sampleVariance + (observer.variance(0) + observer.variance(1)) / 2;
-        if (!innovations.wild(miss, 2 * variance)) {
+        if (innovations.wild(miss, 2 * variance)) {
+            disturbed = true;
+        } else {
             vector[0] = iRe;
             vector[1] = iIm;
             observer.correct(vector, richness() > 1);
+            // With Tr unknown too, heat shows so weakly that it can be sought only from close by.
+            model.followsHeat |= trackResistance && settlingSamples() == 0 && observer.identified(0);
             if (innovations.mismatch() && richness() > 1) {
                 observer.distrust();
             }

@@ -24,11 +24,22 @@ final class AdaptiveModel implements Dynamics {
     /** 1/|H|² of the anti-alias filter, by which the torque seems too small. */
     double torqueGain = 1;
 
+    /** True while Rs is a fixed share of the resistance in γ, and not {@link #resistance}. */
+    boolean followsHeat;
+
+    /** Rs, Ω. */
+    double resistance;
+
     private final InductionMachine machine;
     private final AdaptiveEstimator.Settings guess;
     private final double leastRate;
 
+    /** The stator's part of Rs + Rr·(Lm/Lr)², which stays the same while both windings warm. */
+    private final double statorShare;
+
     AdaptiveModel(InductionMachine machine, AdaptiveEstimator.Settings guess) {
+        resistance = machine.rs();
+        statorShare = machine.rs() / (machine.rs() + machine.referredRotorResistance());
         this.machine = machine;
         this.guess = guess;
         leastRate = 0.1 * machine.rr() / machine.lr();
@@ -38,7 +49,7 @@ final class AdaptiveModel implements Dynamics {
     public void derivative(double[] z, double[] u, double[] slope) {
         double gamma = guess.gamma() * z[GAMMA];
         double perLeakage = guess.inverseLeakage() * z[INVERSE_LEAKAGE];
-        double kappa = gamma - machine.rs() * perLeakage;
+        double kappa = gamma - (followsHeat ? statorShare * gamma : resistance * perLeakage);
         double a = z.length > ROTOR_RATE
                 ? z[ROTOR_RATE] / guess.rotorTimeConstant()
                 : kappa / Math.max(1, machine.ls() * perLeakage - 1);

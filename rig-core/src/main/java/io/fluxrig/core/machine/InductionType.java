@@ -84,8 +84,16 @@ final class InductionType implements MachineType {
                 positive(initial, "gamma", Dimension.NONE, own.gamma()),
                 positive(initial, "inverse_leakage", Dimension.NONE, own.inverseLeakage()),
                 three ? positive(initial, "rotor_time_constant", Dimension.TIME, own.rotorTimeConstant()) : 0);
+        if (!keys.has("track_resistance") && !keys.recorded()) {
+            root.problems()
+                    .warn(
+                            keys.place("filter"),
+                            "the adaptive observer takes rs as exact, so a warm motor's flux can be far off and still valid;"
+                                    + " set track_resistance = true if rs and rr are both known cold, or false to keep it so");
+        }
+        boolean resistance = keys.flag("track_resistance", false);
         return (sampling, noise) ->
-                new AdaptiveEstimator(machine, settings, sensors.at(sampling), sampling.period(), noise);
+                new AdaptiveEstimator(machine, settings, resistance, sensors.at(sampling), sampling.period(), noise);
     }
 
     /** An optional number, which is its default after an error too. */

@@ -44,6 +44,14 @@ class InductionRigsTest {
         assertThat(trial.value("excitation")).isGreaterThan(1);
     }
 
+    @ParameterizedTest
+    @CsvSource({"heavy, 70", "heavy-excited, 40", "heavy-excited, 80"})
+    void theAdaptiveObserverFollowsAWarmMotor(String rig, double rise) {
+        Trial trial = new Trial(rig, Map.of("bench.heating.initial_rise", rise));
+        trial.rig.run(2);
+        assertThat(trial.errors(1).get("flux").percent()).isLessThan(4);
+    }
+
     @Test
     void oneFrequencyDoesNotAndItSaysSo() {
         Trial trial = new Trial("heavy-excited", Map.of("bench.injection.phase_voltage", 0));
