@@ -1,11 +1,11 @@
 package io.fluxrig.acquisition.capture;
 
-import static io.fluxrig.acquisition.internal.MatValues.field;
-import static io.fluxrig.acquisition.internal.MatValues.items;
-import static io.fluxrig.acquisition.internal.MatValues.text;
+import static io.fluxrig.acquisition.matlab.MatValues.field;
+import static io.fluxrig.acquisition.matlab.MatValues.items;
+import static io.fluxrig.acquisition.matlab.MatValues.text;
 
 import io.fluxrig.acquisition.fault.BadInputException;
-import io.fluxrig.acquisition.internal.MatValues;
+import io.fluxrig.acquisition.matlab.MatValues;
 import io.fluxrig.acquisition.matlab.Value;
 import io.fluxrig.acquisition.table.Heading;
 import java.nio.file.Path;

@@ -1,6 +1,5 @@
 package io.fluxrig.acquisition.matlab;
 
-import io.fluxrig.acquisition.internal.MatValues;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.ByteBuffer;

@@ -1,11 +1,10 @@
 package io.fluxrig.acquisition.matlab;
 
-import static io.fluxrig.acquisition.internal.MatValues.field;
-import static io.fluxrig.acquisition.internal.MatValues.items;
-import static io.fluxrig.acquisition.internal.MatValues.number;
-import static io.fluxrig.acquisition.internal.MatValues.text;
+import static io.fluxrig.acquisition.matlab.MatValues.field;
+import static io.fluxrig.acquisition.matlab.MatValues.items;
+import static io.fluxrig.acquisition.matlab.MatValues.number;
+import static io.fluxrig.acquisition.matlab.MatValues.text;
 
-import io.fluxrig.acquisition.internal.MatValues;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

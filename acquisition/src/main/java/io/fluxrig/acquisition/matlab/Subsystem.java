@@ -1,6 +1,5 @@
 package io.fluxrig.acquisition.matlab;
 
-import io.fluxrig.acquisition.internal.MatValues;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;

@@ -188,7 +188,8 @@ def write_mat_files() -> None:
     ia = timeseries(signals(1) * 1e3, {"Time_": TIMES, "Units": "seconds"}, "mA")
     ua = timeseries(signals(2).reshape(1, 1, 20), EVEN, IsTimeFirst_=0.0)
     save("timeseries", ia=ia, ua=ua)
-    save("beside-arrays", tout=TIMES, ua=signals(2), ia=ia, figure=Object("matlab.ui.Figure", {}), cube=np.ones((2, 2, 2)))
+    figure = Object("matlab.ui.Figure", {})
+    save("beside-arrays", tout=TIMES, ua=signals(2), ia=ia, figure=figure, cube=np.ones((2, 2, 2)))
     save("two-rates", ia=ia, ua=ua, slow=timeseries(signals(3), {"Time_": TIMES * 10}))
     save("timetable", log=timetable(duration(TIMES * 1e3)))
     step = {"origin": duration(500.0), "specifiedAsRate": 0.0, "stepSize": duration(1.0), "sampleRate": 1e3}

@@ -1,6 +1,5 @@
-package io.fluxrig.acquisition.internal;
+package io.fluxrig.acquisition.matlab;
 
-import io.fluxrig.acquisition.matlab.Value;
 import java.util.List;
 
 /** Looks into MATLAB values, and names the fields of the struct that stands for an object. No MATLAB field starts with #. */
