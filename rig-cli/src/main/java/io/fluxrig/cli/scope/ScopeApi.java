@@ -19,7 +19,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.OptionalDouble;
-import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.IntToDoubleFunction;
@@ -31,8 +30,7 @@ final class ScopeApi {
     private static final Gson GSON = new Gson();
     private static final int MOST_BUCKETS = 4000;
     private static final int MOST_IN_SPECTRUM = 1 << 16;
-    private static final int MOST_IN_LOCUS = 1 << 15;
-    private static final int LOCUS_POINTS = 3000;
+    private static final int MOST_SAMPLES = 1 << 15;
 
     private final RunFolder run;
     private final Manifest manifest;
@@ -40,6 +38,7 @@ final class ScopeApi {
     private final RigMonitor monitor;
     private final Overview overview;
     private final Traces traces;
+    private final Scatter scatter;
     private final TimingTail timing;
     private final AtomicLong views = new AtomicLong();
     private volatile @Nullable String problem;
@@ -51,6 +50,7 @@ final class ScopeApi {
         this.overview = overview;
         this.traces = traces;
         columns = manifest.columns();
+        scatter = new Scatter(traces);
         timing = new TimingTail(run.timingLog());
     }
 
@@ -69,6 +69,7 @@ final class ScopeApi {
                 "trigger", this::trigger,
                 "spectrum", this::spectrum,
                 "locus", this::locus,
+                "samples", this::samples,
                 "timing", this::timing);
     }
 
@@ -107,7 +108,15 @@ final class ScopeApi {
         json.add("events", GSON.toJsonTree(overview.events(query.within("events", 0, Integer.MAX_VALUE))));
         json.addProperty("dropped", overview.dropped());
         json.add("counts", GSON.toJsonTree(overview.counts()));
-        json.add("rig", monitor.rig().map(RigState::toJson).orElse(null));
+        json.add("rig", monitor.rig().map(ScopeApi::withoutValues).orElse(null));
+        return json;
+    }
+
+    /** A rig whose rows are coming is not asked again, so its values would be old. */
+    private static JsonObject withoutValues(RigState state) {
+        JsonObject json = state.toJson();
+        json.remove("values");
+        json.remove("units");
         return json;
     }
 
@@ -201,27 +210,39 @@ final class ScopeApi {
         return json;
     }
 
+    /** The dots of the stretch's last samples, or with {@code whole} of all of it. */
     private JsonObject locus(Query query) {
         int[] asked = signals(query);
-        double[][] samples = newest(asked, query, MOST_IN_LOCUS);
-        int length = asked.length == 0 ? 0 : samples[0].length;
-        int stride = length / LOCUS_POINTS + 1;
-        int[] picks = new int[length / stride];
-        // Even steps could fall in time with the rotation, and show one dot. The newest sample is always among them.
-        SplittableRandom scatter = new SplittableRandom(0);
-        Arrays.setAll(
-                picks,
-                k -> length
-                        - 1
-                        - (picks.length - 1 - k) * stride
-                        - (k == picks.length - 1 ? 0 : scatter.nextInt(stride)));
+        long to = query.within("to", 0, monitor.end());
+        long from = query.within("from", query.has("whole") ? 0 : Math.max(0, to - Scatter.MOST_TO_READ), to);
+        List<double[]> dots = scatter.dots(asked, from, to);
         JsonObject signals = new JsonObject();
         for (int k = 0; k < asked.length; k++) {
-            double[] values = samples[k];
-            signals.addProperty(columns.get(asked[k]).name(), packed(picks.length, at -> values[picks[at]]));
+            int signal = k;
+            signals.addProperty(columns.get(asked[k]).name(), packed(dots.size(), at -> dots.get(at)[signal]));
         }
         JsonObject json = new JsonObject();
-        json.addProperty("samples", length);
+        json.addProperty("samples", to - from);
+        json.add("signals", signals);
+        return json;
+    }
+
+    /** Every sample of a stretch as float64, or of its start if it is long. */
+    private JsonObject samples(Query query) {
+        int[] asked = signals(query);
+        long from = query.within("from", 0, monitor.end());
+        long to = query.within("to", from, Math.min(monitor.end(), from + MOST_SAMPLES));
+        double[][] samples = traces.samples(asked, from, to);
+        JsonObject signals = new JsonObject();
+        for (int k = 0; k < asked.length; k++) {
+            ByteBuffer bytes =
+                    ByteBuffer.allocate(samples[k].length * Double.BYTES).order(ByteOrder.LITTLE_ENDIAN);
+            bytes.asDoubleBuffer().put(samples[k]);
+            signals.addProperty(
+                    columns.get(asked[k]).name(), Base64.getEncoder().encodeToString(bytes.array()));
+        }
+        JsonObject json = new JsonObject();
+        json.addProperty("to", to);
         json.add("signals", signals);
         return json;
     }

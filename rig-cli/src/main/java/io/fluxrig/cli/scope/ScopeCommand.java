@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CountDownLatch;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -33,6 +34,12 @@ public final class ScopeCommand implements Callable<Integer> {
 
     @Option(names = "--port", paramLabel = "N", description = "The port on 127.0.0.1. Default: any free one.")
     private int port;
+
+    @Option(
+            names = "--overlay",
+            paramLabel = "RUN",
+            description = "A second run, to lay over the first. The page also offers those in the same folder.")
+    private @Nullable Path overlay;
 
     /** Given by {@code rig run --scope}: print the bare address, and end when standard input does. */
     @Option(names = "--attached", hidden = true)
@@ -58,7 +65,7 @@ public final class ScopeCommand implements Callable<Integer> {
                                 + others + " BROWSER");
             }
         }
-        try (Scope scope = new Scope(folder, port)) {
+        try (Scope scope = new Scope(folder, port, overlay == null ? null : RunFolder.open(overlay))) {
             if (attached) {
                 Terminal.OUT.println(scope.address());
                 System.in.transferTo(OutputStream.nullOutputStream());

@@ -24,8 +24,18 @@ import org.slf4j.LoggerFactory;
 
 /** Serves the page on loopback. Each request has a thread, so that a stop never waits behind another. */
 final class WebServer implements AutoCloseable {
-    private static final List<String> SCRIPTS =
-            List.of("link.js", "lanes.js", "panels.js", "controls.js", "sweep.js", "scope.js");
+    private static final List<String> SCRIPTS = List.of(
+            "link.js",
+            "source.js",
+            "canvas.js",
+            "lanes.js",
+            "xy.js",
+            "panels.js",
+            "controls.js",
+            "sweep.js",
+            "layout.js",
+            "save.js",
+            "scope.js");
     private static final Map<String, String> HEADERS = Map.of(
             "Content-Security-Policy",
             "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:;"

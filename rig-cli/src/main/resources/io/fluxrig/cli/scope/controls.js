@@ -4,7 +4,7 @@
 /* exported ControlPanel */
 class ControlPanel {
   constructor() {
-    /** @type {Map<string, HTMLInputElement>} */
+    /** @type {Map<string, {input: HTMLInputElement, factor: number}>} */
     this.inputs = new Map();
     this.ended = false;
     this.busy = false;
@@ -67,27 +67,41 @@ class ControlPanel {
     return problem instanceof Error && problem.name === "Error" ? problem.message : "the scope does not answer";
   }
 
+  /** @param {unknown} problem */
+  static complain(problem) {
+    ControlPanel.tell(ControlPanel.why(problem), "bad");
+  }
+
   /**
    * @param {string} text
    * @param {string} tone
    */
   static tell(text, tone) {
     Dom.get("reply").className = tone;
-    Dom.say(Dom.get("reply"), text);
+    Dom.say(Dom.get("reply"), Units.reword(text));
+  }
+
+  /** Drops the set-points' inputs with what is typed in them, since that was meant in another unit. */
+  forgetSetpoints() {
+    this.inputs.clear();
+    Dom.get("setpoints").replaceChildren();
   }
 
   /** @param {Setting} setting */
-  addSetpoint({ name, unit, lowest, highest }) {
+  addSetpoint(setting) {
+    const { name } = setting;
+    const [unit, factor] = [Units.shown(setting.unit), Units.factor(setting.unit)];
+    const [lowest, highest] = [setting.lowest, setting.highest].map((bound) => Number((bound * factor).toPrecision(12)));
     const input = Dom.make("input", { name, type: "number", step: "any", min: String(lowest), max: String(highest), required: true });
     const label = Dom.make("label", {}, `${name}, ${Look.number(lowest)} to ${Look.number(highest)} ${unit}`, input);
     const form = Dom.make("form", {}, label, Dom.make("button", {}, "Set"));
     form.onsubmit = (event) => {
       event.preventDefault();
       if (this.busy) return;
-      void this.inTurn("set", { name, value: input.value });
+      void this.inTurn("set", { name, value: factor === 1 ? input.value : input.value + unit });
       form.reset();
     };
-    this.inputs.set(name, input);
+    this.inputs.set(name, { input, factor });
     Dom.get("setpoints").append(form);
   }
 
@@ -101,12 +115,12 @@ class ControlPanel {
     this.ended = state === "ended";
     this.problem = status.problem ? `The scope stopped reading: ${status.problem}` : "";
     if (!this.inputs.size) status.rig?.setpoints.forEach((setting) => this.addSetpoint(setting));
-    for (const [name, input] of this.inputs) input.placeholder = Look.number(values[`${name}_setpoint`]);
+    for (const [name, { input, factor }] of this.inputs) input.placeholder = Look.number((values[`${name}_setpoint`] ?? NaN) * factor);
 
     /** @type {[number, number, string][]} */
     const readings = [
       [status.end * period, 1, "s"],
-      [((values.speed ?? NaN) * 30) / Math.PI, 0, "rpm"],
+      [(values.speed ?? NaN) * Units.factor("rad/s"), Units.speed() === "rpm" ? 0 : 1, Units.speed()],
       [values.torque ?? NaN, 2, "N·m"],
       [Math.hypot(values.flux_alpha ?? NaN, values.flux_beta ?? NaN), 3, "Wb"],
     ];
@@ -176,7 +190,7 @@ class ControlPanel {
     const text = [this.ended ? "" : this.stopFailure, alarm, this.problem].join(" ").trim();
     Dom.get("state").className = `badge ${tone}`;
     Dom.say(Dom.get("state"), name);
-    Dom.say(Dom.get("alarm"), text);
+    Dom.say(Dom.get("alarm"), Units.reword(text));
     Dom.get("alarm").hidden = !text;
     Dom.get("alarm").classList.toggle("calm", tone === "plain" && !this.problem);
     document.body.classList.toggle("lost", stale && !this.ended);

@@ -4,120 +4,68 @@
 
 /* exported Lane, RunMap */
 
-/** @typedef {Column & {colour: string}} Shown */
+/** @typedef {Map<string, [number, number]>} Ranges those that the user has fixed, in SI, by their lanes' keys */
 
-/** A plot that fills an element, and whose owner draws what is in it. */
-class Canvas {
+/** A lane's Y range: a button that fixes it, and its two ends. */
+class RangeControl {
   /**
-   * @param {HTMLElement} holder
-   * @param {Partial<import("uplot").Options>} options
-   * @param {(plot: import("uplot")) => void} draw
+   * @param {Column} signal any of the lane's
+   * @param {Ranges} ranges
+   * @param {() => [number, number]} present the range on the screen
    */
-  constructor(holder, options, draw) {
-    /** @type {{x: [number, number], y: [number, number]}} */
-    this.ranges = { x: [1, 10], y: [1, 10] };
-    /** @param {"x" | "y"} key */
-    const scale = (key) => ({ time: false, range: () => this.ranges[key], ...options.scales?.[key] });
-    this.plot = new uPlot(
-      {
-        width: 100,
-        height: 100,
-        legend: { show: false },
-        cursor: { show: false },
-        ...options,
-        series: [{}, { paths: () => null, points: { show: false } }],
-        scales: { x: scale("x"), y: scale("y") },
-        hooks: { ...options.hooks, draw: [draw] },
-      },
-      [this.ranges.x, this.ranges.y],
-      holder,
-    );
-    this.watch = new ResizeObserver(() => {
-      if (holder.clientHeight > 0) this.plot.setSize({ width: holder.clientWidth, height: holder.clientHeight });
+  constructor(signal, ranges, present) {
+    this.key = Lane.key(signal);
+    this.factor = Units.factor(signal.unit);
+    this.ranges = ranges;
+    this.ends = ["Lowest", "Highest"].map((end) => Dom.make("input", { type: "number", step: "any", required: true, ariaLabel: `${end} ${this.key}` }));
+    this.button = Dom.make("button", { type: "button", title: "Fix the Y range, or let it follow the signals" }, "Fix Y");
+    this.note = Dom.make("em", { hidden: true }, "off scale");
+    this.element = Dom.make("span", { className: "range" }, this.note, ...this.ends, this.button);
+    this.button.onclick = () => {
+      if (!ranges.delete(this.key)) this.fix(...RangeControl.rounded(present()));
+      this.show();
+    };
+    for (const input of this.ends) {
+      input.onchange = () => {
+        const [low, high] = this.ends.map((end) => end.valueAsNumber);
+        if (low < high) this.fix(low, high);
+        this.ends.forEach((end) => end.setCustomValidity(low < high ? "" : "The left end must be below the right."));
+      };
+    }
+    this.show();
+  }
+
+  /**
+   * @param {[number, number]} range
+   * @returns {[number, number]} widened to round numbers
+   */
+  static rounded([low, high]) {
+    const step = 10 ** Math.floor(Math.log10((high - low) / 4));
+    return [Math.floor(low / step) * step, Math.ceil(high / step) * step];
+  }
+
+  /**
+   * @param {number} low
+   * @param {number} high
+   */
+  fix(low, high) {
+    this.ranges.set(this.key, [low / this.factor, high / this.factor]);
+  }
+
+  /** @returns {[number, number] | undefined} in the unit shown */
+  fixed() {
+    const range = this.ranges.get(this.key);
+    return range && [range[0] * this.factor, range[1] * this.factor];
+  }
+
+  show() {
+    const range = this.fixed();
+    this.button.ariaPressed = String(range !== undefined);
+    this.ends.forEach((end, k) => {
+      end.hidden = !range;
+      end.value = range ? String(Number(range[k].toPrecision(7))) : "";
+      end.setCustomValidity("");
     });
-    this.watch.observe(holder);
-  }
-
-  /**
-   * @param {[number, number]} x
-   * @param {[number, number]} y
-   */
-  show(x, y) {
-    this.ranges = { x, y };
-    this.plot.batch(() => this.plot.setData([x, y]));
-  }
-
-  close() {
-    this.watch.disconnect();
-    this.plot.destroy();
-  }
-
-  /**
-   * Draws one signal of a view: a line through samples, or the band between each bucket's lowest and highest.
-   * @param {View} view
-   * @param {Shown} signal
-   * @param {(sample: number) => number} toX
-   */
-  trace(view, signal, toX) {
-    const trace = view.signals[signal.name];
-    if (!trace) return;
-    const [low, high] = [Link.unpack(trace.low), Link.unpack(trace.high)];
-    const x0 = this.plot.valToPos(toX(view.first + (view.size - 1) / 2), "x", true);
-    const dx = this.plot.valToPos(toX(view.first + (view.size - 1) / 2 + view.size), "x", true) - x0;
-    const y0 = this.plot.valToPos(0, "y", true);
-    const dy = -this.plot.bbox.height / (this.ranges.y[1] - this.ranges.y[0]);
-    Look.inside(this.plot, (pen) => {
-      const alpha = signal.role === "TRUTH" ? 0.6 : 1;
-      pen.strokeStyle = pen.fillStyle = signal.colour;
-      pen.lineJoin = "bevel";
-      pen.globalAlpha = alpha;
-      for (let start = 0; start < low.length; start++) {
-        let end = start;
-        let area = 0;
-        for (; Number.isFinite(high[end] + low[end]); end++) {
-          // Neighbouring buckets of a smooth signal do not overlap.
-          if (end > start) area -= Math.max(0, Math.min(high[end], high[end - 1]) - Math.max(low[end], low[end - 1])) * dy;
-        }
-        // Then one line through each bucket's lowest and highest shows it best, and is far cheaper to paint.
-        const thin = area <= devicePixelRatio * (end - start);
-        const half = thin ? (dx * (view.size - 1)) / view.size / 2 : 0;
-        pen.beginPath();
-        for (let k = start; k < end; k++) {
-          const rising = thin && high[Math.min(k + 1, end - 1)] > high[Math.max(k - 1, start)];
-          pen.lineTo(x0 + k * dx - half, y0 + (rising ? low : high)[k] * dy);
-          if (half) pen.lineTo(x0 + k * dx + half, y0 + (rising ? high : low)[k] * dy);
-        }
-        if (!thin) {
-          for (let k = end - 1; k >= start; k--) pen.lineTo(x0 + k * dx, y0 + low[k] * dy);
-          pen.closePath();
-          pen.globalAlpha = alpha * 0.3;
-          pen.fill();
-          pen.globalAlpha = alpha;
-        }
-        pen.stroke();
-        if (dx > 9 * devicePixelRatio || end === start + 1) {
-          const r = 1.5 * devicePixelRatio;
-          for (let k = start; k < end; k++) pen.fillRect(x0 + k * dx - r, y0 + high[k] * dy - r, 2 * r, 2 * r);
-        }
-        start = end;
-      }
-    });
-  }
-
-  /**
-   * A range that holds the values, and that stays as it was while they fit it fairly.
-   * @param {(number | null | undefined)[]} values
-   * @param {[number, number] | null} before
-   * @returns {[number, number]}
-   */
-  static fit(values, before) {
-    const known = values.filter((value) => value != null);
-    if (!known.length) return before ?? [-1, 1];
-    const [min, max] = [Math.min(...known), Math.max(...known)];
-    // A steady signal gets some room, or its last bit of noise would fill the lane.
-    const margin = Math.max((max - min) * 0.1, Math.abs(max) * 0.02 - (max - min) / 2) || 1;
-    const keeps = before && before[0] <= min && max <= before[1] && before[1] - before[0] < 1.4 * (max - min + 2 * margin);
-    return keeps ? before : [min - margin, max + margin];
   }
 }
 
@@ -125,29 +73,43 @@ class Canvas {
 class Lane {
   static READING_MS = 250;
 
+  /** @param {Column} column gives what the signals of its lane have in common */
+  static key(column) {
+    return column.unit || column.name.replace(/\d+$/, "");
+  }
+
   /**
    * @param {Shown[]} signals
+   * @param {Shown[]} overlaid those of them that a second run has too
    * @param {Sweep} sweep
+   * @param {Ranges} ranges
    * @param {boolean} last whether it carries the time axis
    */
-  constructor(signals, sweep, last) {
+  constructor(signals, overlaid, sweep, ranges, last) {
     this.signals = signals;
+    /** @type {Shown[]} */
+    this.overlaid = overlaid.map((signal) => ({ ...signal, colour: Canvas.pale(signal.colour), dashed: true }));
+    /** @type {Laid | null} */
+    this.laid = null;
     this.sweep = sweep;
     /** @type {View | null} */
     this.view = null;
     this.readAt = -Infinity;
     /** @type {ReturnType<typeof setTimeout> | undefined} */
     this.reading = undefined;
-    this.readings = signals.map((signal) => {
+    this.readings = [...signals, ...this.overlaid].map((signal) => {
+      const name = signal.name + (signal.dashed ? Overlay.MARK : "");
       const pairs = [0, 1, 2].map(() => [Dom.make("i", {}), Dom.make("output", {})]);
-      const element = Dom.make("span", {}, Dom.make("b", {}, signal.name), ...pairs.flat());
-      element.dataset.signal = signal.name;
+      const element = Dom.make("span", {}, Dom.make("b", {}, name), ...pairs.flat());
+      element.dataset.signal = name;
       element.style.setProperty("--trace", signal.colour);
-      return { element, pairs };
+      return { signal, element, pairs };
     });
     const holder = Dom.make("div", { className: "plot" });
-    const unit = Dom.make("span", { className: "unit" }, signals[0].unit);
-    const legend = Dom.make("div", { className: "legend" }, unit, ...this.readings.map((reading) => reading.element));
+    const unit = Dom.make("span", { className: "unit" }, Units.shown(signals[0].unit));
+    /** @type {RangeControl} */
+    this.range = new RangeControl(signals[0], ranges, () => this.canvas.ranges.y);
+    const legend = Dom.make("div", { className: "legend" }, unit, Dom.make("div", {}, ...this.readings.map((reading) => reading.element)), this.range.element);
     Dom.get("lanes").append(Dom.make("div", { className: "lane" }, legend, holder));
     this.canvas = new Canvas(
       holder,
@@ -208,15 +170,19 @@ class Lane {
    * @param {View} view
    * @param {Frame} frame
    * @param {Values[]} atCursors
+   * @param {Laid | null} laid
    */
-  show(view, frame, atCursors) {
+  show(view, frame, atCursors, laid) {
     const fresh = !this.view || this.sweep.mode === "hold";
     this.view = view;
     this.frame = frame;
-    const traces = this.signals.map((signal) => view.signals[signal.name]);
+    this.laid = laid;
+    const traces = this.readings.map(({ signal }) => (signal.dashed ? laid?.view : view)?.signals[signal.name]);
     const ends = traces.flatMap((trace) => [trace?.min, trace?.max]);
+    const fixed = this.range.fixed();
+    this.range.note.hidden = !fixed || ends.every((end) => end == null || (end >= fixed[0] && end <= fixed[1]));
     if (this.signals.some((signal) => signal.name === frame.level?.signal)) ends.push(frame.level?.value ?? null);
-    this.canvas.show([frame.toX(frame.from), frame.toX(frame.to)], Canvas.fit(ends, fresh ? null : this.canvas.ranges.y));
+    this.canvas.show([frame.toX(frame.from), frame.toX(frame.to)], fixed ?? Canvas.fit(ends, fresh ? null : this.canvas.ranges.y));
     this.grips.forEach((grip, index) => {
       const share = (frame.cursors[index] - frame.from) / (frame.to - frame.from);
       grip.hidden = !(share >= 0 && share <= 1);
@@ -236,13 +202,13 @@ class Lane {
   read(traces, atCursors) {
     this.readAt = performance.now();
     const swings = traces.some((trace) => Math.abs(trace?.mean ?? 0) < 0.3 * (trace?.rms ?? 0));
-    this.readings.forEach(({ pairs }, index) => {
-      const [a, b] = atCursors.map((values) => values[this.signals[index].name] ?? NaN);
+    this.readings.forEach(({ signal, pairs }, index) => {
+      const [a = NaN, b = NaN] = (signal.dashed ? (this.laid?.atCursors ?? []) : atCursors).map((values) => values[signal.name] ?? NaN);
       const { min, max, mean, rms } = traces[index] ?? {};
       const shown = atCursors.length ? { A: a, B: b, Δ: b - a } : { ...(swings ? { rms } : { mean }), "↓": min, "↑": max };
       Object.entries(shown).forEach(([name, value], k) => {
         // An estimate's twins get one reading, which keeps the line short.
-        pairs[k][0].hidden = pairs[k][1].hidden = k > 0 && !atCursors.length && index > 0 && /^(measured|true)_/.test(this.signals[index].name);
+        pairs[k][0].hidden = pairs[k][1].hidden = k > 0 && !atCursors.length && index > 0 && /^(measured|true)_/.test(signal.name);
         Dom.say(pairs[k][0], name);
         Dom.say(pairs[k][1], Look.number(value, 4));
       });
@@ -251,17 +217,35 @@ class Lane {
 
   /** @param {import("uplot")} plot */
   draw(plot) {
-    const { view, frame } = this;
+    const { view, frame, laid } = this;
     if (!view || !frame) return;
     // What was measured lies under the estimate, with the truth between them.
     const depth = (/** @type {Shown} */ signal) => (signal.role === "TRUTH" ? 1 : signal.name.startsWith("measured_") ? 0 : 2);
     for (const signal of [...this.signals].sort((a, b) => depth(a) - depth(b))) this.canvas.trace(view, signal, frame.toX);
+    if (laid && this.overlaid.length) this.drawOverlay(plot, laid);
     const named = plot.root.closest(".lane")?.previousElementSibling === null;
     const marks = [...view.stretches, ...frame.marks];
     Look.marks(plot, marks.map((m) => ({ name: named ? m.name : "", from: frame.toX(m.from), to: frame.toX(m.to), tone: m.tone.toLowerCase() })));
     if (frame.level && this.signals.some((signal) => signal.name === frame.level?.signal)) {
       Look.level(plot, "", frame.level.value, Look.css("warn"));
     }
+  }
+
+  /**
+   * Its gaps, trips and invalid stretches are a bar along the bottom, since shading would pass for the first run's.
+   * @param {import("uplot")} plot
+   * @param {Laid} laid
+   */
+  drawOverlay(plot, { view, toX }) {
+    for (const signal of this.overlaid) this.canvas.trace(view, signal, toX);
+    const thickness = 3 * devicePixelRatio;
+    Look.inside(plot, (pen) => {
+      for (const mark of view.stretches) {
+        const [from, to] = [mark.from, mark.to].map((sample) => plot.valToPos(toX(sample), "x", true));
+        pen.fillStyle = Look.css(mark.tone.toLowerCase());
+        pen.fillRect(from, plot.bbox.top + plot.bbox.height - thickness, Math.max(to - from, thickness), thickness);
+      }
+    });
   }
 }
 
@@ -293,14 +277,14 @@ class RunMap {
     const view = await Link.ask("view", { signals: signal?.name ?? "", from: 0, to: end, buckets: Dom.get("map").clientWidth });
     const trace = signal && view.signals[signal.name];
     this.shown = [view, signal];
-    this.end = end;
-    this.canvas.show([0, end], Canvas.fit([trace?.min, trace?.max], null));
+    this.end = Math.max(1, this.sweep.reach());
+    this.canvas.show([0, this.end], Canvas.fit([trace?.min, trace?.max], null));
     this.place();
     return view.filled >= end;
   }
 
   place() {
-    const share = (/** @type {number} */ sample) => 100 * Math.max(0, Math.min(1, sample / Math.max(1, this.sweep.end)));
+    const share = (/** @type {number} */ sample) => 100 * Math.max(0, Math.min(1, sample / Math.max(1, this.sweep.reach())));
     const [left, right] = [share(this.sweep.from), share(this.sweep.from + this.sweep.span)];
     this.window.style.right = `min(${100 - right}%, 100% - 3px)`;
     this.window.style.width = `${right - left}%`;

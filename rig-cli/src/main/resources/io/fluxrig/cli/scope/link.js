@@ -2,7 +2,7 @@
 
 // The way to the scope's server, what it answers, and small helpers. Times are in samples.
 
-/** @typedef {{name: string, unit: string, role: string}} Column */
+/** @typedef {{name: string, unit: string, role: string, storage: string}} Column */
 /** @typedef {{folder: string, board: string, period: number, columns: Column[]}} Run */
 /** @typedef {{sample: number, kind: string, detail: string}} RunEvent */
 /** @typedef {{name: string, unit: string, lowest: number, highest: number}} Setting */
@@ -20,7 +20,7 @@
  * @property {{overruns: number, lost: number, late?: number}} counts `late` is absent if the run did not record it
  * @property {{setpoints: Setting[], running: boolean, trip?: string | null} | null} rig what the rig last said of itself
  */
-/** @typedef {{low: string, high: string, min: number | null, max: number | null, mean: number | null, rms: number | null}} Trace */
+/** @typedef {{low: string, high: string, min: number | null, max: number | null, mean: number | null, rms: number | null, factor?: number}} Trace `factor` turns `low` and `high` into the unit shown */
 /** @typedef {{first: number, size: number, filled: number, end: number, signals: Record<string, Trace>, stretches: Mark[]}} View */
 /** @typedef {{samples: number, hertz?: string, amplitude?: string, peak?: {hertz: number, amplitude: number}, missing?: number}} SpectrumAnswer */
 /** @typedef {{bars: {from: number, to: number, count: number}[], count: number, p50: number, p99: number, max: number}} TimingAnswer */
@@ -34,7 +34,9 @@
  * @property {{at: number | null}} trigger
  * @property {SpectrumAnswer} spectrum
  * @property {{samples: number, signals: Record<string, string>}} locus
+ * @property {{to: number, signals: Record<string, string>}} samples
  * @property {TimingAnswer} timing
+ * @property {{names: string[], given?: string | null}} runs
  */
 /** @typedef {Record<string, string | number>} Asking */
 
@@ -51,6 +53,14 @@ const Link = (() => {
     const response = await fetch(`api/${name}?${new URLSearchParams({ ...asking, token })}`, init);
     if (!response.ok) throw new Error(await response.text());
     return response.json();
+  }
+
+  /** @param {string} packed Base64 */
+  function decode(packed) {
+    const text = atob(packed);
+    const bytes = new Uint8Array(text.length);
+    for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+    return bytes.buffer;
   }
 
   return {
@@ -71,12 +81,10 @@ const Link = (() => {
     command: (name, asking) => call(name, asking, { method: "POST", priority: "high", keepalive: true }),
 
     /** @param {string} packed float32 in Base64 */
-    unpack(packed) {
-      const text = atob(packed);
-      const bytes = new Uint8Array(text.length);
-      for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
-      return new Float32Array(bytes.buffer);
-    },
+    unpack: (packed) => new Float32Array(decode(packed)),
+
+    /** @param {string} packed float64 in Base64 */
+    unpackExact: (packed) => new Float64Array(decode(packed)),
 
     /**
      * Takes a step again and again, never two at once, and not while the page is hidden.

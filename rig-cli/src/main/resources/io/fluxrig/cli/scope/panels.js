@@ -1,8 +1,8 @@
 "use strict";
 
-// The panels beside the lanes. The locus and the spectrum are of the stretch in view.
+// The panels beside the lanes. The spectrum is of the stretch in view.
 
-/* exported Locus, SpectrumPanel, TimingPanel, EventLog */
+/* exported plotOf, SpectrumPanel, TimingPanel, EventLog */
 
 /** @param {string} id */
 const plotOf = (id) => /** @type {HTMLElement} */ (Dom.get(id).querySelector(".plot"));
@@ -24,86 +24,11 @@ const decades = (name, more) =>
     ...more,
   });
 
-/** The flux vector's path, with older samples fading, and the true path where it is known. */
-class Locus {
-  /** @param {Run} run */
-  constructor(run) {
-    this.run = run;
-    this.names = ["flux_alpha", "flux_beta", "true_flux_alpha", "true_flux_beta"].filter((name) => run.columns.some((c) => c.name === name));
-    /** @type {Float32Array[]} */
-    this.paths = [];
-    this.reach = 1;
-    Dom.get("locus").hidden = this.names[1] !== "flux_beta";
-    const axes = [Look.axis({ size: 22, space: 40 }), Look.axis({ size: 46, space: 40 })];
-    this.canvas = new Canvas(plotOf("locus"), { padding: [8, 14, 0, 0], axes }, (plot) => this.draw(plot));
-    new ResizeObserver(() => requestAnimationFrame(() => this.show())).observe(plotOf("locus"));
-  }
-
-  /** @param {Asking} stretch */
-  async refresh(stretch) {
-    if (Dom.get("locus").hidden) return;
-    const { signals, samples } = await Link.ask("locus", { ...stretch, signals: this.names.join() });
-    this.paths = this.names.map((name) => Link.unpack(signals[name]));
-    const [alpha, beta] = this.paths;
-    const sizes = [...alpha].map((a, k) => Math.hypot(a, beta[k])).filter(Number.isFinite);
-    const largest = Math.max(1e-3, ...sizes);
-    if (largest > this.reach / 1.05 || largest < this.reach / 1.6) this.reach = 1.2 * largest;
-    Dom.say(Dom.get("locus-note"), `|ψ| ${Look.number(sizes.at(-1), 3)} Wb · last ${Dom.si(samples * this.run.period, "s")}`);
-    this.show();
-  }
-
-  /** Both axes get the same scale, so that a circle is round. */
-  show() {
-    const { width, height } = this.canvas.plot.bbox;
-    const [x, y] = [width, height].map((side) => (this.reach * side) / Math.min(width, height));
-    if (x > 0 && y > 0) this.canvas.show([-x, x], [-y, y]);
-  }
-
-  /** @param {import("uplot")} plot */
-  draw(plot) {
-    const [alpha, beta, trueAlpha, trueBeta] = this.paths;
-    if (!alpha?.length) return;
-    /** @type {(a: number, b: number) => [number, number]} */
-    const at = (a, b) => [plot.valToPos(a, "x", true), plot.valToPos(b, "y", true)];
-    Look.inside(plot, (pen) => {
-      /** @type {(a: Float32Array, b: Float32Array, colour: string, size: number) => void} */
-      const dots = (a, b, colour, size) => {
-        pen.fillStyle = colour;
-        for (let k = 0; k < a.length; k++) {
-          const [x, y] = at(a[k], b[k]);
-          pen.globalAlpha = 0.2 + (0.8 * k) / a.length;
-          pen.fillRect(x - size / 2, y - size / 2, size, size);
-        }
-      };
-      if (alpha.length <= 600) {
-        // Few samples a turn land on the same few places, so join them.
-        pen.strokeStyle = Look.trace(3);
-        pen.globalAlpha = 0.3;
-        pen.beginPath();
-        alpha.forEach((a, k) => pen.lineTo(...at(a, beta[k])));
-        pen.stroke();
-      }
-      if (trueBeta) dots(trueAlpha, trueBeta, Look.css("ink"), devicePixelRatio);
-      dots(alpha, beta, Look.trace(3), (alpha.length > 600 ? 1.6 : 2.5) * devicePixelRatio);
-      const tip = at(alpha[alpha.length - 1], beta[beta.length - 1]);
-      pen.globalAlpha = 1;
-      pen.strokeStyle = Look.trace(3);
-      pen.beginPath();
-      pen.moveTo(...at(0, 0));
-      pen.lineTo(...tip);
-      pen.stroke();
-      pen.beginPath();
-      pen.arc(...tip, 3 * devicePixelRatio, 0, 2 * Math.PI);
-      pen.fill();
-    });
-  }
-}
-
 /** One signal's amplitudes over frequency. The note names the highest line, or the one under the pointer. */
 class SpectrumPanel {
-  /** @param {Run} run */
-  constructor(run) {
-    this.run = run;
+  /** @param {Source} source */
+  constructor(source) {
+    this.source = source;
     /** @type {{hertz: number, amplitude: number}[]} */
     this.lines = [];
     /** @type {SpectrumAnswer} */
@@ -134,11 +59,13 @@ class SpectrumPanel {
     const signal = Dom.field("spectrum-signal").value;
     if (!signal) return;
     this.answer = await Link.ask("spectrum", { ...stretch, signal });
-    this.unit = this.run.columns.find((column) => column.name === signal)?.unit ?? "";
+    this.unit = this.source.unit(signal);
+    const factor = this.source.factor(signal);
+    if (this.answer.peak) this.answer.peak.amplitude *= factor;
     const amplitudes = Link.unpack(this.answer.amplitude ?? "");
-    this.lines = [...Link.unpack(this.answer.hertz ?? "")].map((hertz, k) => ({ hertz, amplitude: amplitudes[k] }));
+    this.lines = [...Link.unpack(this.answer.hertz ?? "")].map((hertz, k) => ({ hertz, amplitude: amplitudes[k] * factor }));
     const top = 10 ** Math.ceil(Math.log10(this.answer.peak?.amplitude || 1) + 0.05);
-    const nyquist = 0.5 / this.run.period;
+    const nyquist = 0.5 / this.source.run.period;
     this.canvas.show([Math.min(nyquist / 10, this.lines[0]?.hertz ?? Infinity), nyquist], [top / 1e5, top]);
     this.annotate();
   }
@@ -203,18 +130,30 @@ class EventLog {
 
   /** @param {Status} status */
   add(status) {
-    for (const event of status.events) {
-      this.events.push(event);
+    this.events.push(...status.events);
+    this.list(status.events);
+    Dom.say(Dom.get("log-note"), status.dropped ? `${status.dropped} more in rig.log` : "");
+  }
+
+  /** Lists them all anew, for another unit of speed. */
+  reword() {
+    Dom.get("events").replaceChildren();
+    this.list(this.events);
+  }
+
+  /** @param {RunEvent[]} events */
+  list(events) {
+    for (const event of events) {
+      const detail = Units.reword(event.detail);
       const row = Dom.make(
         "button",
-        { className: EventLog.TONES[event.kind] ?? "plain", title: event.detail, onclick: () => this.sweep.centre(event.sample) },
+        { className: EventLog.TONES[event.kind] ?? "plain", title: detail, onclick: () => this.sweep.centre(event.sample) },
         Dom.make("time", {}, (event.sample * this.sweep.period).toFixed(3)),
         Dom.make("b", {}, event.kind),
-        Dom.make("span", {}, event.detail),
+        Dom.make("span", {}, detail),
       );
       Dom.get("events").prepend(row);
     }
-    Dom.say(Dom.get("log-note"), status.dropped ? `${status.dropped} more in rig.log` : "");
   }
 
   /** @param {string} kind */

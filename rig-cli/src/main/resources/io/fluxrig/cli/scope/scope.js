@@ -14,11 +14,15 @@ class Scope {
     this.run = run;
     this.status = status;
     this.controls = controls;
-    this.sweep = new Sweep(run.period);
+    this.source = new Source(run, {});
+    this.sweep = new Sweep(this.source);
+    this.overlay = new Overlay(this.source, this.sweep, () => this.layOut());
+    /** @type {Ranges} */
+    this.ranges = new Map();
     this.log = new EventLog(this.sweep);
     this.map = new RunMap(this.sweep);
-    this.locus = new Locus(run);
-    this.spectrum = new SpectrumPanel(run);
+    this.xy = new XyPanel(this.source, this.overlay, this.ranges);
+    this.spectrum = new SpectrumPanel(this.source);
     this.timing = new TimingPanel(run);
     /** @type {Lane[]} */
     this.lanes = [];
@@ -28,13 +32,22 @@ class Scope {
     this.view = null;
     /** @type {Map<string, string>} what each part last drew, so that a still picture costs nothing */
     this.drawn = new Map();
-    Dom.say(Dom.get("folder"), run.folder.split("/").filter(Boolean).at(-1) ?? "");
+    /** @type {Layout} */
+    this.layout = new Layout(this);
+    Dom.say(Dom.get("folder"), this.source.name);
+    // Nobody gives a pendulum's speed in rpm.
+    Dom.field("speed-unit").value = this.source.column("speed") ? "rpm" : "rad/s";
     Dom.get("folder").title = `${run.folder}, on the ${run.board}`;
     this.take(status);
-    // A long run opens on its end, which needs no overview.
-    if (!this.sweep.live) this.sweep.hold(...(status.end < 4e6 ? [0, status.end] : [status.end - this.sweep.span, this.sweep.span]));
     this.listSignals();
     this.wire();
+  }
+
+  /** A finished run opens whole, but a long one on its end, which needs no overview. */
+  showUsualStretch() {
+    const { sweep } = this;
+    if (!sweep.live && sweep.reach() < 4e6) sweep.showAll();
+    else if (!sweep.live) sweep.hold(sweep.end - sweep.span);
   }
 
   /** @param {string} name an estimate's measurement and truth, where the run has them */
@@ -44,12 +57,11 @@ class Scope {
 
   listSignals() {
     const usual = ["ia", "ib", "ic", "flux_alpha", "flux_beta", ...["torque", "speed"].flatMap((name) => [name, ...this.twins(name)])];
-    const chosen = new URLSearchParams(location.hash.slice(1)).get("signals")?.split(" ") ?? usual;
     for (const [role, title] of Object.entries(Scope.GROUPS)) {
       const rows = this.run.columns
         .filter((column) => column.role === role)
         .map(({ name, unit }) => {
-          const box = Dom.make("input", { type: "checkbox", value: name, checked: chosen.includes(name) });
+          const box = Dom.make("input", { type: "checkbox", value: name, checked: usual.includes(name) });
           box.onchange = () => {
             for (const other of this.boxes()) if (this.twins(name).includes(other.value)) other.checked = box.checked;
             this.layOut();
@@ -57,11 +69,23 @@ class Scope {
           return Dom.make("label", { title: name }, box, Dom.make("span", {}, name), Dom.make("small", {}, unit));
         });
       const open = ["INPUT", "ESTIMATE", "OUTPUT"].includes(role);
-      if (rows.length) Dom.get("signals").append(Dom.make("details", { open }, Dom.make("summary", {}, title), ...rows));
+      const group = Dom.make("details", { open }, Dom.make("summary", {}, title), ...rows);
+      group.dataset.role = role;
+      if (rows.length) Dom.get("signals").append(group);
     }
-    for (const id of ["source", "spectrum-signal"]) {
+    for (const id of ["source", "spectrum-signal", "x", "y"]) {
       Dom.get(id).append(...this.boxes().map((box) => Dom.make("option", {}, box.value)));
     }
+    const pair = this.source.column("flux_beta") ? ["flux_alpha", "flux_beta"] : this.boxes().map((box) => box.value);
+    Dom.field("x").value = pair[0];
+    Dom.field("y").value = pair[1] ?? pair[0];
+  }
+
+  /** Brings all that is not drawn again and again into the unit of speed. */
+  showUnits() {
+    for (const box of this.boxes()) Dom.say(/** @type {Element} */ (box.parentElement?.lastElementChild), this.source.unit(box.value));
+    this.controls.forgetSetpoints();
+    this.log.reword();
     this.layOut();
   }
 
@@ -73,12 +97,11 @@ class Scope {
   layOut() {
     const boxes = new Map(this.boxes().map((box) => [box.value, box]));
     const chosen = this.run.columns.filter((column) => boxes.get(column.name)?.checked);
-    history.replaceState(null, "", `#${new URLSearchParams({ signals: chosen.map((column) => column.name).join(" ") })}`);
     /** @type {Map<string, Shown[]>} */
     const lanes = new Map();
     const late = (/** @type {Column} */ column) => Number(/^(measured|true)_/.test(column.name));
     for (const column of chosen.sort((a, b) => late(a) - late(b))) {
-      const key = column.unit || column.name.replace(/\d+$/, "");
+      const key = Lane.key(column);
       const lane = lanes.get(key) ?? [];
       const first = { A: 0, V: 0, Wb: 3, "N·m": 5 }[key] ?? 1;
       const truth = column.role === "TRUTH" && lane.some((other) => this.twins(other.name).includes(column.name));
@@ -88,7 +111,10 @@ class Scope {
     }
     this.lanes.forEach((lane) => lane.canvas.close());
     Dom.get("lanes").replaceChildren();
-    this.lanes = [...lanes.values()].map((signals, k) => new Lane(signals, this.sweep, k === lanes.size - 1));
+    this.lanes = [...lanes.values()].map((signals, k) => {
+      const overlaid = signals.filter((signal) => this.overlay.has(signal.name));
+      return new Lane(signals, overlaid, this.sweep, this.ranges, k === lanes.size - 1);
+    });
     this.shown = [...lanes.values()].flat();
     this.drawn.clear();
   }
@@ -101,7 +127,7 @@ class Scope {
       hold: () => sweep.hold(),
       trigger: () => {
         if (Dom.field("band").value === "0") this.suggestLevel();
-        if (!sweep.live && sweep.span >= sweep.end) sweep.resize(Math.min(sweep.span, new Sweep(sweep.period).span));
+        if (!sweep.live && sweep.span >= sweep.end) sweep.resize(Math.min(sweep.span, new Sweep(this.source).span));
         sweep.arm("repeat");
       },
       shorter: () => sweep.step(-1),
@@ -112,6 +138,8 @@ class Scope {
       single: () => sweep.arm("single"),
       previous: () => sweep.seekFiring(-1),
       next: () => sweep.seekFiring(1),
+      png: () => void Save.png(this).catch(ControlPanel.complain),
+      csv: () => void Save.csv(this).catch(ControlPanel.complain),
     };
     for (const [id, action] of Object.entries(buttons)) Dom.get(id).onclick = action;
     for (const id of ["kind", "source", "level", "band"]) {
@@ -120,6 +148,13 @@ class Scope {
         sweep.arm(sweep.arming ?? "repeat");
       };
     }
+    Dom.get("speed-unit").onchange = () => {
+      if (this.source.column(Dom.field("source").value)?.unit === "rad/s") {
+        const factor = Units.speed() === "rpm" ? Units.RPM : 1 / Units.RPM;
+        for (const id of ["level", "band"]) Dom.field(id).value = String(Number((Number(Dom.field(id).value) * factor).toPrecision(6)));
+      }
+      this.showUnits();
+    };
     /** @type {Record<string, (() => void) | undefined>} */
     const keys = {
       " ": () => (sweep.mode === "hold" && sweep.live ? sweep.roll() : sweep.hold()),
@@ -180,23 +215,29 @@ class Scope {
   }
 
   async drawLanes() {
-    const { sweep, lanes } = this;
+    const { sweep, lanes, overlay } = this;
     const frame = await sweep.frame();
     this.showControls(frame);
     const signals = this.shown.map((signal) => signal.name).join();
     const asking = { signals, from: Math.floor(frame.from), to: Math.ceil(frame.to) + 1, buckets: Dom.get("lanes").clientWidth };
     const there = Math.min(asking.to, sweep.end);
-    await this.refresh("lanes", [asking, frame, there, sweep.origin], async () => {
-      const view = await Link.ask("view", asking);
+    const second = [overlay.shift(), Math.min(Math.ceil(overlay.toOwn(frame.to)) + 1, overlay.end)];
+    await this.refresh("lanes", [asking, frame, there, sweep.origin, second, [...this.ranges]], async () => {
+      const view = await this.source.view(asking);
       const atCursors = [];
-      for (const at of frame.cursors) atCursors.push(await Link.ask("values", { signals, at }));
+      for (const at of frame.cursors) atCursors.push(await this.source.values(signals, at));
+      const laid = await overlay.lay(signals.split(","), frame, asking.buckets).catch((problem) => {
+        // A damaged second run must not freeze the first.
+        ControlPanel.complain(problem);
+        return null;
+      });
       sweep.end = Math.max(sweep.end, view.end);
       if (view.filled < there && this.status.read < this.status.end) {
         frame.marks.push({ name: "still reading", from: view.filled, to: there, tone: "plain" });
       }
       this.view = view;
-      for (const lane of lanes === this.lanes ? lanes : []) lane.show(view, frame, atCursors);
-      return view.filled >= there;
+      for (const lane of lanes === this.lanes ? lanes : []) lane.show(view, frame, atCursors, laid);
+      return view.filled >= there && (laid?.view.filled ?? Infinity) >= second[1];
     });
   }
 
@@ -216,22 +257,30 @@ class Scope {
     const reading = status.read < status.end ? `reading the run, ${Math.floor((100 * status.read) / status.end)} % · ` : "";
     const reduced = view && view.size > 1 ? `peaks of ${view.size} samples` : "every sample";
     Dom.say(Dom.get("detail"), `${reading}${Dom.si(1 / sweep.period, "Hz", 4)} · ${reduced}`);
+    Dom.field("align").disabled = sweep.mode !== "trigger" || sweep.firedAt === null;
     this.map.place();
+    this.layout.keep();
   }
 
   async drawPanels() {
     const { sweep } = this;
     const stretch = { from: Math.floor(sweep.from), to: Math.min(sweep.end, Math.ceil(sweep.from + sweep.span)) };
-    await this.refresh("locus", [stretch], () => this.locus.refresh(stretch));
+    const seen = { from: stretch.from, to: Math.min(sweep.reach(), Math.ceil(sweep.from + sweep.span)) };
+    await this.refresh("xy", [stretch, seen, XyPanel.chosen(), this.overlay.shift(), this.overlay.end, [...this.ranges]], () => this.xy.refresh(seen));
     // A moving view is often a few cycles long, which would give broad lines.
     const moving = sweep.mode === "roll" || (sweep.mode === "trigger" && sweep.arming === "repeat");
     const heard = { ...stretch, from: moving ? Math.min(stretch.from, stretch.to - 1 / sweep.period) : stretch.from };
     await this.refresh("spectrum", [heard, Dom.field("spectrum-signal").value], () => this.spectrum.refresh(heard));
   }
 
+  async followOverlay() {
+    await this.overlay.follow().catch(ControlPanel.complain);
+    this.sweep.overlayEnd = this.overlay.toFirst(this.overlay.end);
+  }
+
   async drawSlowPanels() {
     const signal = this.shown.find((one) => one.name === "speed") ?? this.shown[0];
-    await this.refresh("map", [this.sweep.end, Dom.get("map").clientWidth], () => this.map.refresh(signal));
+    await this.refresh("map", [this.sweep.end, this.sweep.reach(), Dom.get("map").clientWidth], () => this.map.refresh(signal));
     await this.timing.refresh();
   }
 
@@ -246,6 +295,8 @@ class Scope {
       };
       const status = async () => scope.take(await Link.ask("status", { events: scope.log.events.length }, 1500));
       void Link.repeat(100, status, (problem) => controls.lost(problem));
+      await scope.layout.restore().catch(failed);
+      void Link.repeat(250, () => scope.followOverlay(), failed);
       void Link.repeat(32, () => scope.drawLanes(), failed);
       void Link.repeat(250, () => scope.drawPanels(), failed);
       void Link.repeat(700, () => scope.drawSlowPanels(), failed);

@@ -16,13 +16,17 @@
 class Sweep {
   static SHORTEST = 8;
 
-  /** @param {number} period seconds between samples */
-  constructor(period) {
+  /** @param {Source} source */
+  constructor(source) {
+    const period = source.run.period;
+    this.source = source;
     this.period = period;
     /** @type {"roll" | "trigger" | "hold"} */
     this.mode = "roll";
     this.live = false;
     this.end = 0;
+    /** Where a second run ends, if there is one. */
+    this.overlayEnd = 0;
     this.from = 0;
     this.span = Math.max(100, (period < 1e-3 ? 0.2 : 0.5) / period);
     /** The sample at which the time axis reads 0. */
@@ -63,16 +67,21 @@ class Sweep {
   hold(from = this.from, span = this.span) {
     this.enter("hold");
     this.resize(span);
-    this.from = Math.max(-this.span / 2, Math.min(this.end - this.span / 2, from));
+    this.from = Math.max(-this.span / 2, Math.min(this.reach() - this.span / 2, from));
   }
 
   /** @param {number} span */
   resize(span) {
-    this.span = Math.max(Sweep.SHORTEST, Math.min(span, Math.max(2.5 * this.end, this.live ? 60 / this.period : 0)));
+    this.span = Math.max(Sweep.SHORTEST, Math.min(span, Math.max(2.5 * this.reach(), this.live ? 60 / this.period : 0)));
+  }
+
+  /** One past the last sample that has something to show. */
+  reach() {
+    return Math.max(this.end, this.overlayEnd);
   }
 
   showAll() {
-    this.hold(0, this.end);
+    this.hold(0, this.reach());
   }
 
   /** @param {number} sample */
@@ -134,12 +143,31 @@ class Sweep {
     this.search = direction > 0 ? { from: at + 1, to: this.end, edge: 1 } : { from: 0, to: at, last: 1 };
   }
 
+  /** What the trigger waits for, in SI. */
+  condition() {
+    const [kind, signal, level, band] = ["kind", "source", "level", "band"].map((id) => Dom.field(id).value);
+    const factor = this.source.factor(signal);
+    return { kind, signal, level: Number(level) / factor, band: Number(band) / factor };
+  }
+
+  /** @param {number} at Stays on a firing that was found before. */
+  keepFiring(at) {
+    this.enter("trigger");
+    this.firedAt = at;
+    this.note = this.timeOf(at);
+  }
+
+  /** @param {number} sample */
+  timeOf(sample) {
+    return `at ${(sample * this.period).toFixed(this.decimals())} s`;
+  }
+
   /** Looks for the firing to show. */
   async hunt() {
-    const [kind, signal, level, band] = ["kind", "source", "level", "band"].map((id) => Dom.field(id).value);
+    const { kind } = this.condition();
     const { search, arming, changes } = this;
     /** @type {Asking} */
-    const asking = { kind, signal, level: level || 0, band: band || 0, ...search };
+    const asking = { ...this.condition(), ...search };
     if (arming) {
       // A repeating picture waits until it is whole. One that will stay is shown as it fills.
       const after = arming === "repeat" && kind !== "trip" && this.live ? this.span * (1 - Sweep.before()) : 0;
@@ -153,7 +181,7 @@ class Sweep {
     this.search = null;
     this.firedAt = at ?? this.firedAt;
     if (!this.live || (arming === "single" && at !== null)) this.arming = null;
-    this.note = at !== null ? `at ${(at * this.period).toFixed(this.decimals())} s` : this.arming ? "waiting" : "none found";
+    this.note = at !== null ? this.timeOf(at) : this.arming ? "waiting" : "none found";
   }
 
   /** The share of the view that lies before the trigger. */

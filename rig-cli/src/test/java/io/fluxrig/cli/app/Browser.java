@@ -14,7 +14,10 @@ import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 
@@ -24,6 +27,7 @@ final class Browser implements AutoCloseable {
     private static final long PATIENCE_NS = 120_000_000_000L;
 
     static final String ENTER = "\uE007";
+    private static final String SELECT_ALL = "\uE009a\uE000";
     static final String ESCAPE = "\uE00C";
 
     private final HttpClient http =
@@ -87,6 +91,61 @@ final class Browser implements AutoCloseable {
 
     void open(String address) throws Exception {
         post("/url", Map.of("url", address));
+    }
+
+    void reload() throws Exception {
+        post("/refresh", Map.of());
+    }
+
+    /** Clicks the scope's button for a type of file, and waits for that file in a new folder. */
+    Path download(String extension, Path folder) throws Exception {
+        Map<String, String> saving = Map.of(
+                "behavior",
+                "allow",
+                "downloadPath",
+                Files.createDirectory(folder).toString());
+        post("/goog/cdp/execute", Map.of("cmd", "Browser.setDownloadBehavior", "params", saving));
+        click("#" + extension);
+        Path file = folder.resolve(shows("#reply", "Saved .*\\." + extension)
+                .substring("Saved ".length())
+                .replaceAll("[<>]", "_"));
+        for (long endNs = System.nanoTime() + PATIENCE_NS;
+                file.toFile().length() == 0 && System.nanoTime() - endNs < 0; ) {
+            Thread.sleep(50);
+        }
+        return file;
+    }
+
+    /** Saves a picture of the page, for people to look at, in the folder that FLUXRIG_SCREENSHOTS names, if any. */
+    void screenshot(String name) throws Exception {
+        String folder = System.getenv("FLUXRIG_SCREENSHOTS");
+        if (folder != null) {
+            JsonElement picture =
+                    post("/goog/cdp/execute", Map.of("cmd", "Page.captureScreenshot", "params", Map.of()));
+            Files.write(
+                    Path.of(folder, name + ".png"),
+                    Base64.getDecoder()
+                            .decode(picture.getAsJsonObject().get("data").getAsString()));
+        }
+    }
+
+    /** Chooses an option of a select by its value. */
+    void choose(String select, String value) throws Exception {
+        until("[...one(`" + select + "`).options].some(o => o.value == `" + value + "`)", "true");
+        JsonObject option = post(
+                        "/element",
+                        Map.of(
+                                "using",
+                                "xpath",
+                                "value",
+                                "//*[@id='" + select.substring(1) + "']/option[.='" + value + "']"))
+                .getAsJsonObject();
+        post("/element/" + option.asMap().values().iterator().next().getAsString() + "/click", Map.of());
+    }
+
+    /** Types over what an input holds, and enters it. */
+    void replace(String selector, String text) throws Exception {
+        type(selector, SELECT_ALL + text + ENTER);
     }
 
     void resize(int width, int height) throws Exception {

@@ -63,6 +63,7 @@ class ScopeIT {
 
             page.click("#trigger");
             page.shows("#fired", "at .* s");
+            page.screenshot("live");
             page.type("body", Browser.ESCAPE);
             page.shows("#state", "Stopped");
             page.shows("#reply", "stop: the motor is stopped.*");
@@ -81,7 +82,10 @@ class ScopeIT {
             page.click("#single");
             page.shows("#fired", "waiting");
             page.click("#start");
-            page.shows("#alarm", "Tripped on over_speed: .*");
+            page.shows("#alarm", "Tripped on over_speed: .* rpm.*");
+            page.choose("#speed-unit", "rad/s");
+            page.shows("#alarm", "Tripped on over_speed: (?!.*rpm).* rad/s.*");
+            page.choose("#speed-unit", "rpm");
             page.shows("#fired", "at .* s");
             page.until("parseInt(one('.meter:nth-child(2) span').textContent) < 1500", "true");
             page.click("#reset");
@@ -148,6 +152,7 @@ class ScopeIT {
                 page.shows("#fired", "(?!" + first + ")at .* s");
                 page.click("#previous");
                 page.shows("#fired", first);
+                new ScopeComparison(page, folder, folder.resolve(MARKUP)).check();
                 assertThat(page.complaints()).allMatch(line -> line.contains("TimeoutError"));
                 page.open("about:blank");
             }
@@ -159,7 +164,8 @@ class ScopeIT {
             assertThat(page.value("one('h1').textContent + document.images.length"))
                     .isEqualTo("Run " + MARKUP + 0);
             assertThat(page.value("[...document.querySelectorAll('h2')].map(h => h.textContent)"))
-                    .isEqualTo("Set-up,Calibration,Signals,The last samples,Estimation error,Events,Timing");
+                    .isEqualTo(
+                            "Set-up,Calibration,Three-phase measurements,Signals,The last samples,Estimation error,Events,Timing");
             assertThat(page.value("document.body.innerText"))
                     .contains("NO TRIP", "0 overruns, 0 lost samples, 0 late outputs", "5,000 rows", "0.02146 A", "p99")
                     .contains(Format.digits(summary.get("flux_error_percent").getAsDouble(), 2) + " % rms");

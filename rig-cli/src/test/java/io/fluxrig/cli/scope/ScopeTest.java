@@ -121,6 +121,39 @@ class ScopeTest {
         return values;
     }
 
+    @Test
+    void theDotsOfALongViewAreWholeSamplesFromAllOfIt() throws IOException {
+        JsonObject dots =
+                ask("locus", "signals=sample,sine&whole=1&from=1000&to=" + END).getAsJsonObject("signals");
+        float[] samples = unpack(dots.get("sample"));
+        float[] values = unpack(dots.get("sine"));
+        assertThat(samples.length).isBetween(1400, 3100);
+        assertThat(samples[0]).isBetween(1000f, 1200f);
+        assertThat(samples[samples.length - 1]).isGreaterThan(0.99f * END);
+        for (int k = 0; k < samples.length; k++) {
+            assertThat(values[k])
+                    .isEqualTo(Float.isNaN(samples[k]) ? Float.NaN : (float) sine((long) samples[k]), within(0f));
+        }
+    }
+
+    @Test
+    void aSecondRunIsNamedFromAListAndNeverByItsPath() throws IOException {
+        List<Column> columns = List.of(new Column("sample", "", Column.Role.SAMPLE, Column.Storage.FLOAT64));
+        try (RunWriter writer =
+                new RunWriter(RunFolder.create(folder.resolve("other")), Manifest.of(1, columns, Map.of()))) {
+            writer.write(new double[] {0});
+            writer.finish();
+        }
+        assertThat(ask("runs", "").get("names").toString())
+                .contains("\"other\"")
+                .doesNotContain("\"run\"");
+        assertThat(ask("status", "events=0&run=other").get("end").getAsInt()).isEqualTo(1);
+        for (String path : List.of("other/../other", folder.resolve("other").toString())) {
+            assertThat(request("GET " + api("run", "run=" + path), host()).text())
+                    .contains("there is no run");
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(ints = {20, 3000, 80_000, 300_000})
     void aSpikeOfOneSampleSurvivesEveryZoom(int reach) throws IOException {
