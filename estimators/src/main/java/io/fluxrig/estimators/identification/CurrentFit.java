@@ -1,5 +1,7 @@
 package io.fluxrig.estimators.identification;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Random;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
@@ -66,7 +68,7 @@ final class CurrentFit {
         // reach.
         boolean corrects = !record.sensors.voltageHeld() && correction.getLInfNorm() < FittedValue.MOST_UNCERTAINTY;
         point = corrects ? correction.add(new ArrayRealVector(best)).toArray() : best;
-        prediction = problem.predict(point);
+        prediction = problem.predict(point).completed();
     }
 
     /** (JᵀJ + ridge·I)⁻¹·vector */
@@ -84,6 +86,34 @@ final class CurrentFit {
 
     Identification.Quality quality() {
         return quality;
+    }
+
+    /** The products and ratios of two values that the samples fix, though they fix neither value. */
+    List<FittedValue> combinations(List<Named> values) {
+        List<Named> open =
+                values.stream().filter(one -> !value(one).determined()).toList();
+        List<FittedValue> found = new ArrayList<>();
+        for (int k = 0; k < open.size(); k++) {
+            Named a = open.get(k);
+            for (Named b : open.subList(k + 1, open.size())) {
+                found.add(value(
+                        a.name + "·" + b.name,
+                        a.unit + "·" + b.unit,
+                        v -> a.of.applyAsDouble(v) * b.of.applyAsDouble(v)));
+                found.add(value(
+                        a.name + "/" + b.name,
+                        a.unit + "/" + b.unit,
+                        v -> a.of.applyAsDouble(v) / b.of.applyAsDouble(v)));
+            }
+        }
+        return found.stream().filter(FittedValue::determined).toList();
+    }
+
+    /** A function of the fitted values. */
+    record Named(String name, String unit, ToDoubleFunction<double[]> of) {}
+
+    FittedValue value(Named named) {
+        return value(named.name, named.unit, named.of);
     }
 
     /** A function of the fitted values, with its uncertainty. */

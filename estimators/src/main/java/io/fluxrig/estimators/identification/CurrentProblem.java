@@ -1,14 +1,14 @@
 package io.fluxrig.estimators.identification;
 
-import java.util.Arrays;
 import java.util.List;
 import java.util.function.BiFunction;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.hipparchus.linear.Array2DRowRealMatrix;
 import org.hipparchus.linear.ArrayRealVector;
-import org.hipparchus.optim.nonlinear.vector.leastsquares.LeastSquaresBuilder;
-import org.hipparchus.optim.nonlinear.vector.leastsquares.LevenbergMarquardtOptimizer;
+import org.hipparchus.linear.DecompositionSolver;
+import org.hipparchus.linear.LUDecomposition;
+import org.hipparchus.linear.RealMatrix;
+import org.hipparchus.linear.RealVector;
 
 /**
  * The least-squares problem of bringing a model's currents to a record's. A point has one coordinate for each free
@@ -28,6 +28,14 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
     private static final double FARTHEST = 3;
 
     private static final int MOST_ITERATIONS = 40;
+    private static final double FIRST_DAMPING = 0.01;
+    private static final double MOST_DAMPING = 1e4;
+
+    /** No coordinate moves further at once, since the slopes hold only nearby. */
+    private static final double LONGEST_STEP = 0.7;
+
+    /** A step that lowers the cost by less than this share is the last. */
+    private static final double LEAST_GAIN = 2e-5;
 
     /**
      * A value to be fitted.
@@ -73,48 +81,64 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
         return solve(rough, Math.min(record.currentSize(), predict(rough).misfit()));
     }
 
+    /**
+     * Steps on the normal equations, which have a row for each value. A library's solver factors the whole Jacobian, with
+     * a row for each miss, and that took longer than simulating the machine.
+     */
     private double[] solve(double[] start, double misfit) {
-        int count = misses(start).length;
-        double regularisation = REGULARISATION * misfit * Math.sqrt(count);
-        return new LevenbergMarquardtOptimizer()
-                .withInitialStepBoundFactor(0.5 * misfit * Math.sqrt(count))
-                .withCostRelativeTolerance(1e-5)
-                .optimize(new LeastSquaresBuilder()
-                        .start(start)
-                        .target(new ArrayRealVector(count + start.length))
-                        .model(
-                                x -> DoubleStream.concat(
-                                                Arrays.stream(misses(x)),
-                                                Arrays.stream(x).map(v -> regularisation * v))
-                                        .toArray(),
-                                x -> jacobian(x, regularisation))
-                        .lazyEvaluation(true)
-                        .checker((iteration, previous, current) -> iteration >= MOST_ITERATIONS)
-                        .maxIterations(Integer.MAX_VALUE)
-                        .maxEvaluations(Integer.MAX_VALUE)
-                        .build())
-                .getPoint()
-                .toArray();
+        RealVector x = new ArrayRealVector(start);
+        RealVector misses = new ArrayRealVector(misses(start), false);
+        double weight = Math.pow(REGULARISATION * misfit, 2) * misses.getDimension();
+        double cost = misses.dotProduct(misses) + weight * x.dotProduct(x);
+        double damping = FIRST_DAMPING;
+        for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+            RealMatrix slopes = new Array2DRowRealMatrix(slopes(x.toArray(), misses.toArray()), false);
+            RealMatrix normal = slopes.multiplyTransposed(slopes);
+            RealVector gradient = slopes.operate(misses).add(x.mapMultiply(weight));
+            double before = cost;
+            RealVector from = x;
+            while (cost == before && damping < MOST_DAMPING) {
+                RealVector tried = from.subtract(step(normal, gradient, weight, damping));
+                RealVector left = new ArrayRealVector(misses(tried.toArray()), false);
+                double own = left.dotProduct(left) + weight * tried.dotProduct(tried);
+                if (own < cost) {
+                    x = tried;
+                    misses = left;
+                    cost = own;
+                }
+                damping *= own < before ? 0.1 : 5;
+            }
+            if (before - cost < LEAST_GAIN * before && (damping < FIRST_DAMPING || cost == before)) {
+                break;
+            }
+        }
+        return x.toArray();
     }
 
-    private double[][] jacobian(double[] x, double regularisation) {
-        double[][] columns = slopes(x);
-        int count = columns[0].length;
-        for (int k = 0; k < x.length; k++) {
-            columns[k] = Arrays.copyOf(columns[k], count + x.length);
-            columns[k][count + k] = regularisation;
+    /** ((JᵀJ + weight·I) with its diagonal raised by the damping)⁻¹·gradient, cut to the longest step. */
+    private static RealVector step(RealMatrix normal, RealVector gradient, double weight, double damping) {
+        RealMatrix damped = normal.copy();
+        for (int k = 0; k < gradient.getDimension(); k++) {
+            damped.setEntry(k, k, (normal.getEntry(k, k) + weight) * (1 + damping) + Double.MIN_NORMAL);
         }
-        return new Array2DRowRealMatrix(columns, false).transpose().getData();
+        DecompositionSolver solver = new LUDecomposition(damped, Double.MIN_VALUE).getSolver();
+        RealVector step = solver.isNonSingular() ? solver.solve(gradient) : gradient.mapMultiply(0);
+        return step.mapDivide(Math.max(1, step.getLInfNorm() / LONGEST_STEP));
     }
 
     /** How the misses follow each coordinate. */
     double[][] slopes(double[] x) {
-        double[] base = misses(x);
+        return slopes(x, misses(x));
+    }
+
+    private double[][] slopes(double[] x, double[] base) {
         return IntStream.range(0, x.length)
                 .parallel()
                 .mapToObj(k -> {
                     double[] moved = misses(nudged(x, k));
-                    Arrays.setAll(moved, row -> (moved[row] - base[row]) / NUDGE);
+                    for (int row = 0; row < moved.length; row++) {
+                        moved[row] = (moved[row] - base[row]) * (1 / NUDGE);
+                    }
                     return moved;
                 })
                 .toArray(double[][]::new);
@@ -133,7 +157,9 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
     /** The misses, held finite so that the solver backs away from values at which the model diverges. */
     double[] misses(double[] x) {
         double[] misses = predict(x).misses;
-        Arrays.setAll(misses, k -> Math.abs(misses[k]) < 1e9 ? misses[k] : 1e9);
+        for (int k = 0; k < misses.length; k++) {
+            misses[k] = Math.abs(misses[k]) < 1e9 ? misses[k] : 1e9;
+        }
         return misses;
     }
 

@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A three-phase machine's samples as space vectors, made ready for a fit: cut to the longest stretch in which the
@@ -46,6 +47,10 @@ public final class DriveRecord {
     final double[] frequency;
 
     private DriveRecord(double period, DriveSensors sensors, int first, double[][] signals) {
+        this(period, sensors, first, signals, null);
+    }
+
+    private DriveRecord(double period, DriveSensors sensors, int first, double[][] signals, double @Nullable [] known) {
         this.period = period;
         this.sensors = sensors;
         this.first = first;
@@ -56,7 +61,7 @@ public final class DriveRecord {
         speed = signals[4];
         angle = signals[5];
         length = iRe.length;
-        frequency = frequency();
+        frequency = known == null ? frequency() : known;
     }
 
     /**
@@ -206,6 +211,12 @@ public final class DriveRecord {
         return values[k] + (position - k) * (values[k + span] - values[k]) / span;
     }
 
+    /** This record with slightly other currents and voltages, in the order iRe, iIm, uRe, uIm. */
+    DriveRecord withTerminals(double[][] s) {
+        return new DriveRecord(
+                period, sensors, first, new double[][] {s[0], s[1], s[2], s[3], speed, angle}, frequency);
+    }
+
     /** The first samples alone. */
     DriveRecord head(int samples) {
         return new DriveRecord(period, sensors, first, cut(signals(), 0, samples));
@@ -223,7 +234,7 @@ public final class DriveRecord {
                 noisy[s][k] += deviations[s] * random.nextGaussian();
             }
         }
-        return new DriveRecord(period, sensors, first, noisy);
+        return new DriveRecord(period, sensors, first, noisy, frequency);
     }
 
     /** The deviation of the white noise on a smooth signal, from its second differences. */
@@ -243,6 +254,14 @@ public final class DriveRecord {
                 .filter(Double::isFinite)
                 .average()
                 .orElseThrow());
+    }
+
+    /** The rms of the voltage vector's size. */
+    double voltageSize() {
+        return Math.sqrt(IntStream.range(0, length)
+                        .mapToDouble(k -> uRe[k] * uRe[k] + uIm[k] * uIm[k])
+                        .sum()
+                / length);
     }
 
     /** The supply's highest frequency, leaving out brief peaks, rad/s. */

@@ -10,9 +10,25 @@ import java.util.stream.Stream;
  * @param derived what follows from them, whatever convention they are written in
  * @param quality how well the model follows the samples
  * @param notes what was assumed or left out
+ * @param best every value where the fit ended, however uncertain. Besides those above it has the inverter's lost
+ *     voltage if the voltage is a command, and combinations that are determined when their parts are not
  */
 public record Identification(
-        List<FittedValue> machine, List<FittedValue> derived, Quality quality, List<String> notes) {
+        List<FittedValue> machine,
+        List<FittedValue> derived,
+        Quality quality,
+        List<String> notes,
+        List<FittedValue> best) {
+    /** A fit whose best values are these. */
+    public Identification(List<FittedValue> machine, List<FittedValue> derived, Quality quality, List<String> notes) {
+        this(
+                machine,
+                derived,
+                quality,
+                notes,
+                Stream.concat(machine.stream(), derived.stream()).toList());
+    }
+
     /**
      * How well a model follows the samples. Currents are rms, in A.
      *
@@ -36,7 +52,8 @@ public record Identification(
 
     /** The value of this name. */
     public FittedValue value(String name) {
-        return Stream.concat(machine.stream(), derived.stream())
+        return Stream.of(machine, derived, best)
+                .flatMap(List::stream)
                 .filter(value -> value.name().equals(name))
                 .findFirst()
                 .orElseThrow(() -> new IllegalArgumentException("no value is called " + name));

@@ -1,5 +1,6 @@
 package io.fluxrig.estimators.identification;
 
+import io.fluxrig.estimators.identification.CurrentFit.Named;
 import io.fluxrig.estimators.identification.CurrentProblem.Free;
 import io.fluxrig.estimators.induction.InductionMachine;
 import java.util.ArrayList;
@@ -60,39 +61,48 @@ public final class InductionFit {
     private Identification identify(DriveRecord record) {
         List<String> notes = new ArrayList<>();
         CurrentFit fit = record.speed.length > 0 ? fit(record) : fitBeforeTheLoadChanges(record);
-        List<FittedValue> machine = new ArrayList<>(List.of(
-                fit.value("rs", "Ω", v -> v[RS]).or(given.rs()),
-                fit.value("rr", "Ω", v -> split(v)[1] / v[ROTOR_TIME]).or(given.rr())));
-        FittedValue leakage = fit.value("leakage_inductance", "H", v -> v[LEAKAGE]);
-        List<FittedValue> inductances = inductances(fit, leakage);
-        machine.addAll(inductances);
+        Named rs = new Named("rs", "Ω", v -> v[RS]);
+        Named rr = new Named("rr", "Ω", v -> split(v)[1] / v[ROTOR_TIME]);
+        Named ls = new Named("ls", "H", v -> v[LEAKAGE] + v[MAGNETIZING]);
+        Named sigmaLs = new Named("leakage_inductance", "H", v -> v[LEAKAGE]);
+        List<FittedValue> machine = new ArrayList<>(
+                List.of(fit.value(rs).or(given.rs()), fit.value(rr).or(given.rr())));
+        FittedValue leakage = fit.value(sigmaLs);
+        List<FittedValue> best = new ArrayList<>(List.of(
+                fit.value(rs),
+                fit.value(rr),
+                fit.value(ls),
+                fit.value("lr", "H", v -> split(v)[1]),
+                fit.value("lm", "H", v -> split(v)[0])));
+        machine.addAll(inductances(best.subList(2, 5), leakage));
+        List<FittedValue> shaft;
         if (record.speed.length > 0) {
-            machine.addAll(
-                    ShaftFit.of(fit, inductances.get(0), record.period, given.inertia(), given.friction(), notes));
+            shaft = ShaftFit.of(fit, fit.value(ls), record.period, notes);
         } else {
             notes.add(
                     "With no speed signal, the shaft is taken to carry no load but friction, which includes any steady load.");
-            machine.add(fit.value("inertia", "kg·m²", v -> v[INERTIA]).or(given.inertia()));
-            machine.add(fit.value("friction", "N·m·s", v -> v[FRICTION]).or(given.friction()));
+            shaft = List.of(
+                    fit.value("inertia", "kg·m²", v -> v[INERTIA]), fit.value("friction", "N·m·s", v -> v[FRICTION]));
         }
+        machine.addAll(List.of(shaft.get(0).or(given.inertia()), shaft.get(1).or(given.friction())));
+        FittedValue rotorTime = fit.value("rotor_time_constant", "s", v -> v[ROTOR_TIME]);
+        best.addAll(shaft);
+        best.addAll(List.of(leakage, rotorTime));
+        best.addAll(BenchErrors.values(fit, record, RS));
+        best.addAll(fit.combinations(List.of(rs, rr, ls, sigmaLs)));
         notes.add("The terminals cannot tell stator leakage from rotor leakage. The stator is given "
                 + Math.round(100 * statorShare) + " % of it" + (statorShare == 0.5 ? ", so ls = lr" : "")
                 + "; another share changes rr, lr, lm and the flux's scale, and no current, torque or speed.");
         List<FittedValue> derived = List.of(
-                leakage.or(given.ls() - given.lm() * given.lm() / given.lr()),
-                fit.value("rotor_time_constant", "s", v -> v[ROTOR_TIME]).or(given.lr() / given.rr()));
-        return new Identification(List.copyOf(machine), derived, fit.quality(), List.copyOf(notes));
+                leakage.or(given.ls() - given.lm() * given.lm() / given.lr()), rotorTime.or(given.lr() / given.rr()));
+        return new Identification(List.copyOf(machine), derived, fit.quality(), List.copyOf(notes), List.copyOf(best));
     }
 
     /** ls, lr and lm. Where only Ls or only σLs is found, they move together so that the machine stays possible. */
-    private List<FittedValue> inductances(CurrentFit fit, FittedValue leakage) {
-        FittedValue ls = fit.value("ls", "H", v -> v[LEAKAGE] + v[MAGNETIZING]);
-        if (ls.determined() && leakage.determined()) {
-            FittedValue lr = fit.value("lr", "H", v -> split(v)[1]);
-            FittedValue lm = fit.value("lm", "H", v -> split(v)[0]);
-            if (lr.determined() && lm.determined()) {
-                return List.of(ls, lr, lm);
-            }
+    private List<FittedValue> inductances(List<FittedValue> found, FittedValue leakage) {
+        FittedValue ls = found.get(0);
+        if (leakage.determined() && found.stream().allMatch(FittedValue::determined)) {
+            return List.copyOf(found);
         }
         double scale = ls.determined() ? ls.value() / given.ls() : 1;
         double[] rotor = {scale * given.lm(), scale * given.lr()};
@@ -144,7 +154,7 @@ public final class InductionFit {
         if (record.speed.length == 0) {
             free.addAll(shaft(record, free));
         }
-        return new CurrentFit(new CurrentProblem(record, free, this::predict));
+        return new CurrentFit(BenchErrors.addedTo(new CurrentProblem(record, free, this::predict)));
     }
 
     /** The first speed, the inertia and the friction, from whichever of a coarse grid follows the currents best. */

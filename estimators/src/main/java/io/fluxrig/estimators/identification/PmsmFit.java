@@ -1,12 +1,15 @@
 package io.fluxrig.estimators.identification;
 
+import io.fluxrig.estimators.identification.CurrentFit.Named;
 import io.fluxrig.estimators.identification.CurrentProblem.Free;
+import io.fluxrig.estimators.internal.Trig;
 import io.fluxrig.estimators.pmsm.PmsmMachine;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.hipparchus.util.FastMath;
 
 /**
@@ -45,24 +48,34 @@ public final class PmsmFit {
     public static Identification of(PmsmMachine rough, DriveRecord record) {
         CurrentFit fit = new PmsmFit(rough, record).fit(record);
         List<String> notes = new ArrayList<>();
-        List<FittedValue> machine = new ArrayList<>(List.of(
-                fit.value("rs", "Ω", v -> v[RS]).or(rough.rs()),
-                fit.value("ld", "H", v -> v[LD]).or(rough.ld()),
-                fit.value("lq", "H", v -> v[LQ]).or(rough.lq()),
-                fit.value("magnet_flux", "Wb", v -> v[MAGNET]).or(rough.magnetFlux())));
+        List<Named> circuit = List.of(
+                new Named("rs", "Ω", v -> v[RS]),
+                new Named("ld", "H", v -> v[LD]),
+                new Named("lq", "H", v -> v[LQ]),
+                new Named("magnet_flux", "Wb", v -> v[MAGNET]));
+        List<FittedValue> best =
+                new ArrayList<>(circuit.stream().map(fit::value).toList());
         Identification.Quality quality = fit.quality();
+        boolean suspect = false;
         if (record.angle.length == 0 && quality.misfit() > 2 * quality.noise()) {
             notes.add(
                     "With no encoder, a misfit above the noise may be a false solution, which the uncertainties do not cover. Try again from closer values.");
             // In a false solution the resistance and the flux are within their uncertainties, but Ld may be doubled.
-            if (quality.modelError() > SUSPECT_ERROR * quality.current()) {
-                machine.set(LD, FittedValue.unknown("ld", "H", rough.ld()));
-                machine.set(LQ, FittedValue.unknown("lq", "H", rough.lq()));
-                notes.add("This misfit is large enough for one, so ld and lq are left as given.");
-            }
+            suspect = quality.modelError() > SUSPECT_ERROR * quality.current();
         }
-        machine.addAll(ShaftFit.of(fit, machine.get(MAGNET), record.period, rough.inertia(), rough.friction(), notes));
-        return new Identification(List.copyOf(machine), List.of(), quality, List.copyOf(notes));
+        if (suspect) {
+            best.set(LD, FittedValue.unknown("ld", "H", best.get(LD).value()));
+            best.set(LQ, FittedValue.unknown("lq", "H", best.get(LQ).value()));
+            notes.add("This misfit is large enough for one, so ld and lq are left as given.");
+        }
+        best.addAll(ShaftFit.of(fit, best.get(MAGNET), record.period, notes));
+        double[] given = {rough.rs(), rough.ld(), rough.lq(), rough.magnetFlux(), rough.inertia(), rough.friction()};
+        List<FittedValue> machine = IntStream.range(0, given.length)
+                .mapToObj(k -> best.get(k).or(given[k]))
+                .toList();
+        best.addAll(BenchErrors.values(fit, record, RS));
+        best.addAll(suspect ? List.of() : fit.combinations(circuit));
+        return new Identification(machine, List.of(), quality, List.copyOf(notes), List.copyOf(best));
     }
 
     /** Fits the record's beginning and then ever more of it: with a rough resistance, a slow stretch would lose the angle. */
@@ -89,7 +102,7 @@ public final class PmsmFit {
         for (samples *= 3; samples < record.length; samples *= 3) {
             best = best.on(record.head(samples)).restarted();
         }
-        return new CurrentFit(best.on(record));
+        return new CurrentFit(BenchErrors.addedTo(best.on(record)));
     }
 
     /** Solves from each guess at each of several first angles, until one leaves nothing but noise. */
@@ -151,14 +164,15 @@ public final class PmsmFit {
             }
             result.torque[k] = torque(flux, i[0] + result.misses[2 * k], i[1] + result.misses[2 * k + 1]);
         }
-        differentiate(record.angle, record.period, result.speed);
+        result.speedFinder = speed -> differentiate(record.angle, record.period, speed);
         return result;
     }
 
     /** ψd = Ld·id + ψf, ψq = Lq·iq */
     private static void current(double[] v, double[] flux, double angle, double[] i) {
-        double cos = FastMath.cos(angle);
-        double sin = FastMath.sin(angle);
+        Trig.cosSin(angle, i);
+        double cos = i[0];
+        double sin = i[1];
         double d = (cos * flux[0] + sin * flux[1] - v[MAGNET]) / v[LD];
         double q = (cos * flux[1] - sin * flux[0]) / v[LQ];
         i[0] = cos * d - sin * q;
@@ -166,13 +180,10 @@ public final class PmsmFit {
     }
 
     private Prediction fromActiveFlux(DriveRecord record, double[] v, double inductance) {
-        Stepper stepper = new Stepper(record, 2, 0, (position, uRe, uIm, flux, slope) -> {
-            slope[0] = uRe;
-            slope[1] = uIm;
-        });
+        Stepper stepper = new Stepper(record, 0, 0, (position, uRe, uIm, x, slope) -> {});
         double gain = Math.min(0.5, DRIFT_GAIN * frequency * record.period);
         double[] flux = {v[FIRST_FLUX], v[FIRST_FLUX + 1]};
-        double[] angle = new double[record.length];
+        double[][] active = new double[2][record.length];
         Prediction result = new Prediction(record.length, 1);
         double iRe = record.iRe[0];
         double iIm = record.iIm[0];
@@ -181,7 +192,7 @@ public final class PmsmFit {
             if (k > 0) {
                 double nextRe = missing ? iRe : record.iRe[k];
                 double nextIm = missing ? iIm : record.iIm[k];
-                stepper.advance(k - 1, flux);
+                stepper.addVoltage(k - 1, flux);
                 flux[0] -= v[RS] * record.period * (iRe + nextRe) / 2;
                 flux[1] -= v[RS] * record.period * (iIm + nextIm) / 2;
                 iRe = nextRe;
@@ -194,14 +205,19 @@ public final class PmsmFit {
             double miss = missing ? 0 : v[MAGNET] + (v[LD] - v[LQ]) * id - size;
             result.misses[k] = miss / inductance;
             result.torque[k] = torque(flux, iRe, iIm);
-            angle[k] = FastMath.atan2(activeIm, activeRe);
+            active[0][k] = activeRe;
+            active[1][k] = activeIm;
             // Down the miss's gradient, which saliency tilts away from the active flux.
             double tilt = (v[LQ] - v[LD]) * (iIm * activeRe - iRe * activeIm) / (size * size);
             double step = gain * miss / (size * (1 + tilt * tilt));
             flux[0] += step * (activeRe - tilt * activeIm);
             flux[1] += step * (activeIm + tilt * activeRe);
         }
-        differentiate(DriveRecord.unwrapped(angle), record.period, result.speed);
+        result.speedFinder = speed -> {
+            double[] angle = new double[record.length];
+            Arrays.setAll(angle, k -> FastMath.atan2(active[1][k], active[0][k]));
+            differentiate(DriveRecord.unwrapped(angle), record.period, speed);
+        };
         return result;
     }
 

@@ -59,21 +59,18 @@ final class ShaftFit {
     }
 
     /**
-     * The inertia and the friction, from the torque and speed of a fit. What it assumes is added to the notes.
+     * The inertia and the friction, from the torque and speed of a fit. Each is zero if it does not show. What it assumes is added to the notes.
      *
      * @param flux the fitted value that the flux, and so the torque, is in proportion to
      */
-    static List<FittedValue> of(
-            CurrentFit fit, FittedValue flux, double period, double inertia, double friction, List<String> notes) {
+    static List<FittedValue> of(CurrentFit fit, FittedValue flux, double period, List<String> notes) {
         List<FittedValue> found =
                 List.of(FittedValue.unknown("inertia", "kg·m²", 0), FittedValue.unknown("friction", "N·m·s", 0));
         ShaftFit shaft = flux.determined() ? aroundTheFastestChange(fit, period) : null;
         if (shaft != null && shaft.findChanges()) {
             found = shaft.values(notes);
         }
-        return List.of(
-                widened(found.get(0), flux.uncertainty()).or(inertia),
-                widened(found.get(1), flux.uncertainty()).or(friction));
+        return List.of(widened(found.get(0), flux.uncertainty()), widened(found.get(1), flux.uncertainty()));
     }
 
     /** Chooses the blocks, each as long as the speed at its fastest takes to cross an eighth of its span. Null if it is steady. */
@@ -180,7 +177,12 @@ final class ShaftFit {
         List<FittedValue> found = unloaded ? solve(true) : free;
         List<FittedValue> result = List.of(
                 widened(found.get(0), currentError),
-                widened(found.get(1), torqueError / (found.get(1).value() * largest(speed))));
+                // Without the inertia, what the acceleration takes would pass for friction.
+                widened(
+                        found.get(1),
+                        widened(found.get(0), currentError).determined()
+                                ? torqueError / (found.get(1).value() * largest(speed))
+                                : Double.POSITIVE_INFINITY));
         if (result.get(0).determined()) {
             notes.add("The load is taken to be steady between the changes that the samples show."
                     + (unloaded && result.get(1).determined()

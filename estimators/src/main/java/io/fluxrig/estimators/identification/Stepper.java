@@ -70,6 +70,16 @@ final class Stepper {
         }
     }
 
+    /** Adds the voltage's integral from sample k to the next to a flux, by Simpson's rule. */
+    void addVoltage(int k, double[] flux) {
+        for (int point = 0; point <= 2; point++) {
+            voltage(k, point * steps);
+            double seconds = record.period * (point == 1 ? 4.0 / 6 : 1.0 / 6);
+            flux[0] += seconds * uRe;
+            flux[1] += seconds * uIm;
+        }
+    }
+
     private void stage(double position, double[] x, double h, int stage) {
         for (int i = 0; i < x.length; i++) {
             trial[i] = x[i] + h * slopes[stage - 1][i];

@@ -1,7 +1,7 @@
 package io.fluxrig.estimators.induction;
 
 /**
- * An induction machine's T-circuit, per phase.
+ * An induction machine's T-circuit, per phase of the star equivalent.
  *
  * @param polePairs pole pairs
  * @param rs stator resistance, Ω

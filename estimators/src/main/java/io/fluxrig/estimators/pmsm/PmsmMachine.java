@@ -1,7 +1,7 @@
 package io.fluxrig.estimators.pmsm;
 
 /**
- * A permanent-magnet synchronous machine, per phase.
+ * A permanent-magnet synchronous machine, per phase of the star equivalent.
  *
  * @param polePairs pole pairs
  * @param rs stator resistance, Ω

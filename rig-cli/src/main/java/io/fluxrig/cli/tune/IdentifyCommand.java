@@ -10,11 +10,12 @@ import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.identify.IdentifiedMachine;
 import io.fluxrig.core.identify.Identifier;
 import io.fluxrig.core.tune.RigText;
+import io.fluxrig.estimators.identification.FittedValue;
 import io.fluxrig.estimators.identification.Identification;
 import java.nio.file.Path;
-import java.util.Locale;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -56,15 +57,14 @@ public final class IdentifyCommand implements Callable<Integer> {
         }
         IdentifiedMachine result = Identifier.identify(source.excerpt(rig, 0), shaft, statorShare);
         Terminal.warn(result.warnings());
-        boolean fits = result.fit().quality().fits();
-        Path file = fits ? out : null;
+        Path file = result.succeeded() ? out : null;
         if (file != null) {
             result.applyTo(RigText.of(source.config())).write(file, force);
         }
         JsonObject json = result.toJson();
         json.addProperty("file", file == null ? null : file.toString());
         output.print(json, () -> text(result) + (file == null ? "" : "\n" + Format.line("Written", file.toString())));
-        return fits ? Exit.FINE : Exit.FAILED;
+        return result.succeeded() ? Exit.FINE : Exit.FAILED;
     }
 
     private static String text(IdentifiedMachine result) {
@@ -81,29 +81,48 @@ public final class IdentifyCommand implements Callable<Integer> {
                         "Misfit",
                         Format.digits(quality.misfit(), 2) + " A rms of " + Format.digits(quality.current(), 3)
                                 + " A; the sensors' noise explains " + Format.digits(quality.noise(), 2) + " A"));
+        text.append('\n').append(table(result)).append('\n');
         if (!quality.fits()) {
-            return text.append(Format.line("Verdict", "the model does not fit, so every value is undetermined"))
+            return text.append(
+                            Format.line("Verdict", "the model does not fit, so none of these values can be believed"))
                     .toString();
         }
-        text.append(String.format(Locale.ROOT, "%n%-28s %11s %12s%n", "", "given", "found"));
-        Stream.concat(result.fit().machine().stream(), result.fit().derived().stream())
-                .forEach(value -> {
-                    double given = result.before().getOrDefault(value.name(), 0.0);
-                    text.append(String.format(
-                            Locale.ROOT,
-                            "%-28s %11s %12s%s%n",
-                            value.name() + ", " + value.unit(),
-                            given > 0 ? Format.digits(given, 5) : "",
-                            value.determined() ? Format.digits(value.value(), 5) : "undetermined",
-                            value.determined() ? " ± " + Format.digits(100 * value.uncertainty(), 2) + " %" : ""));
-                });
+        text.append(Format.line(
+                "Determined", result.determined().isEmpty() ? "nothing" : String.join(", ", result.determined())));
+        result.next().forEach(experiment -> text.append(Format.line("Record", experiment)));
         text.append('\n');
-        if (!result.undetermined().isEmpty()) {
-            text.append("These samples cannot determine " + String.join(", ", result.undetermined())
-                    + ". Record a start from rest, then a change of load"
-                    + (result.type().equals("pmsm") ? " and of id" : "") + ".\n");
-        }
         result.fit().notes().forEach(note -> text.append(note).append('\n'));
-        return text.append('\n').append(result.section()).toString();
+        return text.append('\n')
+                .append(
+                        result.succeeded()
+                                ? result.section()
+                                : Format.line(
+                                        "Verdict",
+                                        "these samples determine no value of [machine], so nothing is written"))
+                .toString();
+    }
+
+    private static String table(IdentifiedMachine result) {
+        List<List<String>> rows = new ArrayList<>(List.of(List.of("", "given", "best fit", "", "")));
+        for (FittedValue value : result.fit().best()) {
+            double given = result.before().getOrDefault(value.name(), 0.0);
+            rows.add(List.of(
+                    value.name() + ", " + value.unit(),
+                    given > 0 ? Format.digits(given, 5) : "",
+                    value.value() == 0 ? "-" : Format.digits(value.value(), value.determined() ? 5 : 3),
+                    uncertainty(value),
+                    value.determined() ? "" : "undetermined"));
+        }
+        return Format.aligned(rows);
+    }
+
+    /** A share says little of a value that may be zero, so that gets a size. */
+    private static String uncertainty(FittedValue value) {
+        if (!Double.isFinite(value.uncertainty())) {
+            return "";
+        }
+        return value.uncertainty() < 1
+                ? "± " + Format.digits(100 * value.uncertainty(), 2) + " %"
+                : "± " + Format.digits(Math.abs(value.value()) * value.uncertainty(), 2) + " " + value.unit();
     }
 }

@@ -4,6 +4,7 @@ import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.table.TextFile;
 import io.fluxrig.core.board.BoardFactory;
+import io.fluxrig.core.machine.MachineKeys;
 import io.fluxrig.core.machine.MachineType;
 import io.fluxrig.core.machine.MachineTypes;
 import io.fluxrig.core.toml.Problems;
@@ -63,6 +64,7 @@ public final class RigFile {
         if (recorded) {
             root.markRecorded();
         }
+        MachineKeys.complete(root);
         Map<String, MachineType> types = MachineTypes.all();
         MachineType machine = types.get(root.table("machine").choice("type", types.keySet()));
         if (machine == null) {

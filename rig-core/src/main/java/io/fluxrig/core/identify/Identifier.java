@@ -114,7 +114,14 @@ public final class Identifier {
                         statorShare);
         Map<String, Double> before = fit.machine().stream()
                 .map(FittedValue::name)
-                .collect(Collectors.toMap(key -> key, given::applyAsDouble));
+                .collect(Collectors.toMap(key -> key, given::applyAsDouble, (one, same) -> one, HashMap::new));
+        for (String key : IdentifiedMachine.ROUGH.keySet()) {
+            double share =
+                    given.applyAsDouble(file.isTable("machine.uncertainty") ? "uncertainty." + key : "uncertainty");
+            if (share > 0) {
+                before.put("uncertainty." + key, share);
+            }
+        }
         return new IdentifiedMachine(
                 type,
                 polePairs,
@@ -171,7 +178,7 @@ public final class Identifier {
         } else if (quality.misfit() > 2 * quality.noise()) {
             warnings.add("the misfit is " + RigText.number(quality.misfit() / quality.noise(), 2)
                     + " times what [sensors] explains,"
-                    + " which widens the uncertainties. Saturation, an inverter's dead time and unequal channels do that"
+                    + " which widens the uncertainties. Saturation, unequal channels and a coarse encoder do that"
                     + (angleFitted ? ". With no encoder it may also be a false solution: check the result" : ""));
         }
         return warnings;

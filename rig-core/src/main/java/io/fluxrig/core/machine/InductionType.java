@@ -8,6 +8,7 @@ import io.fluxrig.estimators.api.Tracking;
 import io.fluxrig.estimators.filter.FilterKind;
 import io.fluxrig.estimators.filter.FilterType;
 import io.fluxrig.estimators.induction.AdaptiveEstimator;
+import io.fluxrig.estimators.induction.CircuitUncertainty;
 import io.fluxrig.estimators.induction.InductionEstimator;
 import io.fluxrig.estimators.induction.InductionMachine;
 import io.fluxrig.estimators.induction.Unknown;
@@ -57,8 +58,11 @@ final class InductionType implements MachineType {
         InductionMachine machine = readMachine(root.table("machine"), unknowns.contains(Unknown.LOAD_TORQUE));
         SensorKeys sensors = SensorKeys.read(root, namesKnown && !unknowns.contains(Unknown.SPEED));
         Tracking tracking = TrackingKeys.read(estimator, true);
+        boolean tracksBoth = tracking.resistance() && tracking.rotorTimeConstant();
+        CircuitUncertainty rough = UncertaintyKeys.read(root.table("machine"), tracksBoth);
         return (sampling, noise) -> InductionEstimator.of(
                 machine,
+                tracksBoth ? rough : CircuitUncertainty.NONE,
                 unknowns,
                 tracking,
                 sensors.at(sampling),
@@ -75,6 +79,7 @@ final class InductionType implements MachineType {
                     "the adaptive observer estimates speed, load_torque and rotor_time_constant; for the others use \"ekf\"");
         }
         InductionMachine machine = readMachine(root.table("machine"), true);
+        UncertaintyKeys.read(root.table("machine"), false);
         SensorKeys sensors = SensorKeys.read(root, false);
         boolean three = unknowns.contains(Unknown.ROTOR_TIME_CONSTANT);
         AdaptiveEstimator.Settings own = AdaptiveEstimator.Settings.of(machine, three);

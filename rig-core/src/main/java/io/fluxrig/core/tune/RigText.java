@@ -63,6 +63,16 @@ public final class RigText {
                 : rounded.toString().replace('E', 'e');
     }
 
+    /** True if there is a value or a table at a dotted key. */
+    public boolean has(String key) {
+        return parsed.get(key) != null;
+    }
+
+    /** True if there is a value, and not a table. */
+    public boolean hasValue(String key) {
+        return has(key) && !parsed.isTable(key);
+    }
+
     /** This text with a value, written as TOML, at a dotted key. */
     public RigText with(String key, String value) {
         List<String> path = Toml.parseDottedKey(key);

@@ -6,21 +6,24 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import io.fluxrig.acquisition.fault.BadInputException;
+import io.fluxrig.core.config.ChannelSetting;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.RigFile;
 import io.fluxrig.core.config.Rigs;
+import io.fluxrig.core.machine.KnownMotor;
 import io.fluxrig.core.tune.Excerpt;
 import io.fluxrig.core.tune.RigText;
 import io.fluxrig.estimators.identification.FittedValue;
+import io.fluxrig.estimators.identification.Identification;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.tomlj.Toml;
 import org.tomlj.TomlTable;
@@ -64,6 +67,10 @@ class IdentifierTest {
             assertThat(result.fit().value(name).determined()).as(name).isTrue();
             assertThat(result.fit().value(name).value()).as(name).isCloseTo(truth.get(name), withinPercentage(percent));
         }
+        assertHonest(result, truth);
+    }
+
+    private static void assertHonest(IdentifiedMachine result, Map<String, Double> truth) {
         result.fit().machine().stream()
                 .filter(FittedValue::determined)
                 .forEach(value -> assertThat(value.value())
@@ -104,6 +111,17 @@ class IdentifierTest {
         assertThat(result.undetermined()).contains("rs", "leakage_inductance", "inertia");
         assertThat(result.fit().value("rs").value()).isEqualTo(1.4 * 13.6324);
         assertThat(result.section()).contains("undetermined: as given");
+        assertThat(result.next()).anyMatch(advice -> advice.contains("a start from rest") && advice.contains("rs"));
+        assertThat(result.toJson()
+                        .getAsJsonObject("best_fit")
+                        .getAsJsonObject("rs")
+                        .get("value")
+                        .getAsDouble())
+                .isPositive()
+                .isNotEqualTo(1.4 * 13.6324);
+        // Without a speed, a steady run has two equations for five unknowns.
+        assertThat(result.succeeded()).isEqualTo(result.fit().machine().stream().anyMatch(FittedValue::determined));
+        assertThat(result.succeeded() && shaft.equals(Identifier.NO_SHAFT)).isFalse();
         result.fit().machine().stream()
                 .filter(value -> value.determined() && !value.name().equals("friction"))
                 .forEach(value -> assertThat(value.value())
@@ -138,26 +156,69 @@ class IdentifierTest {
     }
 
     @ParameterizedTest
-    @CsvSource({
-        "true_angle, 5, rs ld lq magnet_flux inertia friction",
-        "true_angle, 10, rs ld lq magnet_flux inertia friction",
-        "none, 6, rs ld lq magnet_flux inertia",
-        "none, 9, rs ld magnet_flux",
-        "none, 3, rs ld lq magnet_flux inertia",
-        "none, 15, rs ld lq magnet_flux inertia"
-    })
-    void aSalientPmsmIsFoundWithOrWithoutAnEncoder(String shaft, int signs, String names) {
-        assertFound(Identifier.identify(salientStart(0.016, "130deg", signs), shaft, 0.5), pmsm(0.016), 2, names);
+    @ValueSource(ints = {5, 10})
+    void aSalientPmsmIsFoundWithAnEncoder(int signs) {
+        assertFound(
+                Identifier.identify(salientStart(0.016, "130deg", signs), "true_angle", 0.5),
+                pmsm(0.016),
+                2,
+                "rs ld lq magnet_flux inertia friction");
     }
 
-    /** The start current cancels this machine's active flux, so no fit without an encoder follows it. */
+    /** The cases are as they were drawn. In some the start current cancels the active flux, and no fit follows it. */
+    @Test
+    void withoutAnEncoderEverySalientPmsmIsFoundOrSaidToBeInDoubt() {
+        Random random = new Random(1);
+        int found = 0;
+        for (int k = 0; k < 9; k++) {
+            double lq = 0.016 + 0.005 * (k % 3);
+            Excerpt samples = salientStart(lq, random.nextInt(360) + "deg", random.nextInt(16));
+            found += foundOrInDoubt(Identifier.identify(samples, Identifier.NO_SHAFT, 0.5), lq) ? 1 : 0;
+        }
+        assertThat(found).isGreaterThanOrEqualTo(6);
+    }
+
+    /** No machine follows a record in which the voltages' gain changes, so any solution is a false one. */
     @Test
     void aFalseSolutionGivesAWarningAndNoInductances() {
-        IdentifiedMachine result = Identifier.identify(salientStart(0.02, "25deg", 12), Identifier.NO_SHAFT, 0.5);
+        Excerpt whole = salientStart(0.02, "25deg", 12);
+        Excerpt samples = new Excerpt(whole.rig(), whole.board(), whole.frames().subList(0, 1500));
+        ChannelSetting ua = whole.rig().channels().stream()
+                .filter(c -> c.signal().name().equals("ua"))
+                .findFirst()
+                .orElseThrow();
+        samples.frames().stream()
+                .skip(700)
+                .forEach(frame -> frame.values[ua.input()] += 0.25 * (frame.values[ua.input()] - ua.offset()));
+        IdentifiedMachine result = Identifier.identify(samples, Identifier.NO_SHAFT, 0.5);
         assertThat(result.undetermined()).contains("ld", "lq");
         assertThat(result.fit().value("ld").value()).isEqualTo(0.6 * 0.0121);
-        assertFound(result, pmsm(0.02), 3, "rs");
         assertThat(result.warnings()).anyMatch(warning -> warning.contains("false solution"));
+    }
+
+    private static boolean foundOrInDoubt(IdentifiedMachine result, double lq) {
+        Identification.Quality quality = result.fit().quality();
+        boolean converged = quality.misfit() <= 2 * quality.noise();
+        if (converged) {
+            assertFound(result, pmsm(lq), 3, "rs ld lq magnet_flux");
+        } else {
+            assertHonest(result, pmsm(lq));
+            assertThat(result.warnings()).anyMatch(warning -> warning.contains("false solution"));
+        }
+        return converged;
+    }
+
+    @Test
+    void theInvertersLostVoltageIsFittedAndNotTakenForResistance() {
+        KnownMotor motor = KnownMotor.ALL.get(2);
+        Rig rig = Rigs.parse(
+                "machine = { type = 'induction', pole_pairs = 2, rs = 5, rr = 1.5, ls = 0.3, lr = 0.3, lm = 0.28 }\n"
+                        + motor.plate() + motor.bench(motor.inverter(0.5), 0));
+        IdentifiedMachine result = Identifier.identify(run(rig, 0, 1.4), null, 1);
+        // The bus, times the dead time, times the carrier.
+        assertThat(result.fit().value("lost_voltage").value()).isCloseTo(680 * 2e-6 * 2500, withinPercentage(8));
+        assertThat(result.determined()).contains("lost_voltage", "rs", "ls");
+        assertThat(result.fit().value("rs").value()).isCloseTo(motor.rs(), withinPercentage(2));
     }
 
     private static Map<String, Double> pmsm(double lq) {
