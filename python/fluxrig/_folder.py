@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 import math
 import re
@@ -63,4 +64,9 @@ def queue_files(folder: Path) -> list[QueueFile]:
     if not queue.is_dir():
         raise BadInput(f"{folder}: the run's queue folder is missing")
     paths = sorted(path for path in queue.iterdir() if re.fullmatch(r"\d.*\.cq4", path.name))
-    return [QueueFile(path, path.stat().st_size) for path in paths]
+    files = []
+    for path in paths:
+        # A long run deletes its older files as it goes.
+        with contextlib.suppress(FileNotFoundError):
+            files.append(QueueFile(path, path.stat().st_size))
+    return files

@@ -36,7 +36,11 @@ class Batch:
 
 def batches(path: Path, size: int, row: np.dtype[np.void]) -> Iterator[Batch]:
     """The finished excerpts in the first `size` bytes of a file, in constant memory."""
-    with path.open("rb", buffering=0) as file:
+    try:
+        file = path.open("rb", buffering=0)
+    except FileNotFoundError:  # a long run has just deleted it
+        return
+    with file:
         offset = 0
         while offset < size:
             block = _read(file, offset, min(_BLOCK_BYTES, size - offset))

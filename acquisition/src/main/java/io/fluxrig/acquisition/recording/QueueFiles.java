@@ -1,10 +1,12 @@
 package io.fluxrig.acquisition.recording;
 
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -60,18 +62,28 @@ final class QueueFiles implements AutoCloseable {
         if (!to.file().equals(name)) {
             close();
             name = to.file();
-            file = name.isEmpty()
-                    ? null
-                    : new RandomAccessFile(folder.resolve(name).toFile(), "r");
+            file = name.isEmpty() ? null : open(folder.resolve(name));
         }
         position = to.offset();
+    }
+
+    /** Opens a file of a queue; null if a long run has deleted it meanwhile. */
+    static @Nullable RandomAccessFile open(Path path) throws IOException {
+        try {
+            return new RandomAccessFile(path.toFile(), "r");
+        } catch (FileNotFoundException e) {
+            if (Files.exists(path, LinkOption.NOFOLLOW_LINKS)) {
+                throw e;
+            }
+            return null;
+        }
     }
 
     private Optional<String> laterFile() throws IOException {
         return names(folder).stream().filter(other -> other.compareTo(name) > 0).findFirst();
     }
 
-    /** A queue's files. They are named after their hour, so they sort in order. */
+    /** A queue's files. They are named after their time, so they sort in order. */
     static List<String> names(Path folder) throws IOException {
         try (Stream<Path> files = Files.list(folder)) {
             return files.map(path -> String.valueOf(path.getFileName()))

@@ -36,8 +36,10 @@ final class QueueSearch {
     QueueFiles.Position before(long sample) throws IOException {
         List<String> names = QueueFiles.names(folder);
         for (int k = names.size() - 1; k >= 0; k--) {
-            try (RandomAccessFile file =
-                    new RandomAccessFile(folder.resolve(names.get(k)).toFile(), "r")) {
+            try (RandomAccessFile file = QueueFiles.open(folder.resolve(names.get(k)))) {
+                if (file == null) {
+                    continue;
+                }
                 Found first = rowsFrom(file, 0, (long) FIRST_WINDOWS * WINDOW);
                 if (first != null && first.sample() <= sample) {
                     return new QueueFiles.Position(names.get(k), bisect(file, first.offset(), sample));

@@ -94,6 +94,16 @@ public record RunFolder(Path path) {
         return path.resolve("summary.json");
     }
 
+    /** The thinned record of a run with a {@link Retention}, which is a run folder too. Other runs have none. */
+    public RunFolder thinned() {
+        return new RunFolder(path.resolve("thinned"));
+    }
+
+    /** True if the run has a thinned record, and so may have deleted its older rows. */
+    public boolean isThinned() {
+        return Files.isRegularFile(thinned().manifestFile());
+    }
+
     Path manifestFile() {
         return path.resolve("run.json");
     }

@@ -89,7 +89,8 @@ public final class RunReader implements AutoCloseable {
                     nextSample * manifest.periodS()));
         }
         if (absent > 0) {
-            warnings.add(folder.path() + " has no rows for " + absent + " of its samples");
+            warnings.add(folder.path() + " has no rows for " + absent + " of its samples"
+                    + (folder.isThinned() ? "; " + folder.thinned().path() + " sums up the whole run" : ""));
         }
         return warnings;
     }

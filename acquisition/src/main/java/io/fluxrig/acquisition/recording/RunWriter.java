@@ -16,6 +16,7 @@ import net.openhft.chronicle.core.time.SystemTimeProvider;
 import net.openhft.chronicle.core.time.TimeProvider;
 import net.openhft.chronicle.queue.ChronicleQueue;
 import net.openhft.chronicle.queue.ExcerptAppender;
+import net.openhft.chronicle.queue.rollcycles.LegacyRollCycles;
 import net.openhft.chronicle.wire.DocumentContext;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,10 @@ public final class RunWriter implements AutoCloseable {
     private final ChronicleQueue queue;
     private final ExcerptAppender appender;
     private @Nullable Reservation reservation;
+    private final @Nullable Pruner pruner;
+    private final @Nullable Thinner thinner;
+    private @Nullable File file;
+    private long stored;
     private int cycle;
     private int rows;
     private long nextSample;
@@ -52,11 +57,16 @@ public final class RunWriter implements AutoCloseable {
 
     /** The same, stopping when fewer than {@code freeBytes} are left on the disk. */
     public RunWriter(RunFolder run, Manifest manifest, long freeBytes) {
-        this(run, manifest, freeBytes, SystemTimeProvider.INSTANCE);
+        this(run, manifest, freeBytes, null, SystemTimeProvider.INSTANCE);
+    }
+
+    /** The same, keeping only what a retention asks for; with null, everything. */
+    public RunWriter(RunFolder run, Manifest manifest, long freeBytes, @Nullable Retention retention) {
+        this(run, manifest, freeBytes, retention, SystemTimeProvider.INSTANCE);
     }
 
     /** The same, with the clock that says when the queue rolls over to a new file. */
-    RunWriter(RunFolder run, Manifest manifest, long freeBytes, TimeProvider clock) {
+    RunWriter(RunFolder run, Manifest manifest, long freeBytes, @Nullable Retention retention, TimeProvider clock) {
         folder = run.path().toFile();
         this.freeBytes = Math.max(freeBytes, LEAST_FREE_BYTES);
         storage = manifest.columns().stream().map(Column::storage).toArray(Column.Storage[]::new);
@@ -73,7 +83,20 @@ public final class RunWriter implements AutoCloseable {
         } catch (IOException e) {
             throw DeviceException.unwritable(run.manifestFile(), e);
         }
-        queue = Excerpts.queue(run).timeProvider(clock).build();
+        if (retention == null) {
+            pruner = null;
+            thinner = null;
+            queue = Excerpts.queue(run).timeProvider(clock).build();
+        } else {
+            pruner = new Pruner(retention, manifest.periodS());
+            thinner = new Thinner(run, manifest, retention.thinnedPeriodS(), freeBytes);
+            // A file for each minute of the run's own time, which an unpaced run has too.
+            long startMs = clock.currentTimeMillis();
+            queue = Excerpts.queue(run)
+                    .rollCycle(LegacyRollCycles.MINUTELY)
+                    .timeProvider(() -> startMs + (long) (1e3 * manifest.periodS() * (double) nextSample))
+                    .build();
+        }
         appender = queue.createAppender();
         buffer.position(Excerpts.HEADER_BYTES);
     }
@@ -86,6 +109,9 @@ public final class RunWriter implements AutoCloseable {
         for (int k = 0; k < storage.length; k++) {
             storage[k].put(buffer, row[k]);
         }
+        if (thinner != null) {
+            thinner.add(row);
+        }
         rows++;
         nextSample = (long) row[Column.COUNTER] + 1;
     }
@@ -94,7 +120,13 @@ public final class RunWriter implements AutoCloseable {
     public void write(Event event) {
         flush();
         awaitWritable();
+        if (pruner != null && event.kind().equals("trip")) {
+            pruner.tripped(event.sample());
+        }
         makeRoom(append(event));
+        if (thinner != null) {
+            thinner.add(event);
+        }
     }
 
     /** Puts the rows so far in the queue, where they outlive this process. */
@@ -104,6 +136,10 @@ public final class RunWriter implements AutoCloseable {
             rows = 0;
             awaitWritable();
             makeRoom(append(Excerpts.ROWS, count));
+            stored = nextSample;
+            if (thinner != null) {
+                thinner.flush();
+            }
         }
     }
 
@@ -111,6 +147,9 @@ public final class RunWriter implements AutoCloseable {
     public void finish() {
         flush();
         append(Excerpts.END, 0);
+        if (thinner != null) {
+            thinner.finish();
+        }
         try {
             if (reservation != null) {
                 reservation.sync();
@@ -157,7 +196,11 @@ public final class RunWriter implements AutoCloseable {
             if (reservation == null || rolled) {
                 release();
                 cycle = appender.cycle();
-                reservation = new Reservation(Objects.requireNonNull(appender.currentFile()));
+                if (pruner != null && file != null) {
+                    pruner.finished(file.toPath(), stored);
+                }
+                file = Objects.requireNonNull(appender.currentFile());
+                reservation = new Reservation(file);
             }
             reservation.cover(position);
             if (folder.getUsableSpace() >= freeBytes) {
@@ -189,7 +232,8 @@ public final class RunWriter implements AutoCloseable {
 
     @Override
     public void close() {
-        try (queue) {
+        try (queue;
+                thinner) {
             release();
         } catch (IOException e) {
             throw DeviceException.unwritable(folder.toPath(), e);

@@ -40,7 +40,7 @@ class RunSeekerTest {
         RunFolder run = RunFolder.create(folder.resolve("run"));
         SetTimeProvider clock = new SetTimeProvider("2030-01-01T00:00:00");
         Random random = new Random(1);
-        try (RunWriter writer = new RunWriter(run, Manifest.of(1e-4, COLUMNS, Map.of()), 0, clock)) {
+        try (RunWriter writer = new RunWriter(run, Manifest.of(1e-4, COLUMNS, Map.of()), 0, null, clock)) {
             for (long sample = 0; sample < END; sample++) {
                 if (held(sample)) {
                     writer.write(new double[] {(double) sample, x(sample), (double) (sample % 3)});

@@ -35,7 +35,7 @@ class SurvivalTest {
     private final SetTimeProvider clock = new SetTimeProvider("2026-01-01T23:59:00");
 
     private RunWriter writer(RunFolder run) {
-        return new RunWriter(run, MANIFEST, 0, clock);
+        return new RunWriter(run, MANIFEST, 0, null, clock);
     }
 
     /** Writes batches of uneven sizes, so that every padding occurs. */

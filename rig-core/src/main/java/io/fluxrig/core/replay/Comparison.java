@@ -3,6 +3,7 @@ package io.fluxrig.core.replay;
 import io.fluxrig.acquisition.recording.Column;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Holds a replay's estimates, flags and outputs against the recorded ones, bit for bit. */
 final class Comparison {
@@ -15,6 +16,7 @@ final class Comparison {
     private String first = "";
     private long next;
     private boolean afterBreak;
+    private boolean differsBeforeBreak;
 
     Comparison(RunSamples recorded, List<Column> columns) {
         this.recorded = recorded;
@@ -44,6 +46,7 @@ final class Comparison {
             double value = single[k] ? (float) row[replayed[k]] : row[replayed[k]];
             if (Double.doubleToLongBits(value) != Double.doubleToLongBits(was)) {
                 if (differing++ == 0) {
+                    differsBeforeBreak = !afterBreak;
                     first = "sample " + (long) row[Column.COUNTER] + ", "
                             + columns.get(replayed[k]).name() + " was "
                             + was + " and is now " + row[replayed[k]]
@@ -54,7 +57,11 @@ final class Comparison {
         }
     }
 
-    ReplayResult.Match result() {
+    /** Null if rows were deleted before any differed: what the filter had learnt in them is not to be had again. */
+    ReplayResult.@Nullable Match result() {
+        if (afterBreak && !differsBeforeBreak && recorded.thinned()) {
+            return null;
+        }
         return new ReplayResult.Match(differing, first, differing > 0 && recorded.fromEarlierRelease());
     }
 }

@@ -1,5 +1,6 @@
 package io.fluxrig.core.replay;
 
+import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.recording.Manifest;
 import io.fluxrig.acquisition.recording.RunFolder;
@@ -38,6 +39,10 @@ final class RunSamples implements Samples {
                 .toArray();
         frame.stored = true;
         truths = Column.withRole(columns(), Column.Role.TRUTH);
+        if (raw.length == 0) {
+            reader.close();
+            throw new BadInputException(folder.path() + " has no samples to replay; give the run that it sums up");
+        }
     }
 
     List<Column> columns() {
@@ -47,6 +52,10 @@ final class RunSamples implements Samples {
     /** True if the run was made by an earlier release, whose results differ from this one's. */
     boolean fromEarlierRelease() {
         return reader.manifest().revision() < Manifest.REVISION;
+    }
+
+    boolean thinned() {
+        return folder.isThinned();
     }
 
     /** The row that the last frame was recorded in. */

@@ -9,6 +9,7 @@ import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.core.audit.HostRecord;
 import io.fluxrig.core.audit.Loopback;
 import io.fluxrig.core.board.BoardFactory;
+import io.fluxrig.core.config.RecordingSettings;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.control.Control;
 import io.fluxrig.core.control.Controller;
@@ -75,7 +76,7 @@ public final class LiveRun implements RunContext {
         folder = chosen == null ? RunFolder.createUnder(Path.of("runs")) : RunFolder.create(chosen);
         OutputFile.write(folder.rigFile(), false, rig.resolved());
         state = new LoopState(cycle);
-        recorder = new Recorder(folder, cycle, info, rig.recording(), this::trips, recording);
+        recorder = new Recorder(folder, cycle, info, recordingOf(rig, options), this::trips, recording);
         double duration = rig.loop().duration();
         long end = Double.isNaN(duration) ? Long.MAX_VALUE : Math.round(duration / info.periodS());
         loop = new Loop(board, cycle, rig, options.script(), recorder.handover, state, recorder.times, end, !paced);
@@ -95,6 +96,15 @@ public final class LiveRun implements RunContext {
             recorder.finish(new Event(0, "failure", String.valueOf(e.getMessage())));
             throw e;
         }
+    }
+
+    private static RecordingSettings recordingOf(Rig rig, RunOptions options) {
+        RecordingSettings asked = rig.recording();
+        if (asked.retention() == null || options.script().equals(Script.NONE)) {
+            return asked;
+        }
+        LOG.warn("recording.keep_last does not apply, since this run is judged from all of its rows");
+        return new RecordingSettings(asked.required(), asked.freeBytes(), asked.buffer());
     }
 
     /** The deprecated method calls {@link Control#openDevice}, unless an older class overrides it. */

@@ -142,7 +142,7 @@ final class Recorder implements Agent {
 
     @Override
     public void onStart() {
-        writer = new RunWriter(folder, manifest, settings.freeBytes());
+        writer = new RunWriter(folder, manifest, settings.freeBytes(), settings.retention());
         // The first excerpt makes the queue's file and loads most of its code. Have that done before the loop arms.
         write(open -> open.write(new Event(0, "start", manifest.started())));
         flushedNs = host.clock().nanoTime();
