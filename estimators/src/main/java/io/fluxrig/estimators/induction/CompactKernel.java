@@ -1,7 +1,7 @@
 package io.fluxrig.estimators.induction;
 
-import static io.fluxrig.estimators.induction.Fused.dot;
-import static io.fluxrig.estimators.induction.Fused.sum;
+import static io.fluxrig.estimators.internal.Fused.dot;
+import static io.fluxrig.estimators.internal.Fused.sum;
 
 import io.fluxrig.estimators.filter.Filter;
 import java.lang.invoke.VarHandle;

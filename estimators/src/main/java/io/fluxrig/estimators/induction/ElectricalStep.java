@@ -1,7 +1,7 @@
 package io.fluxrig.estimators.induction;
 
-import static io.fluxrig.estimators.induction.Fused.dot;
-import static io.fluxrig.estimators.induction.Fused.sum;
+import static io.fluxrig.estimators.internal.Fused.dot;
+import static io.fluxrig.estimators.internal.Fused.sum;
 
 /**
  * Advances current and flux over one period at a constant speed, exactly to within 1e-8.

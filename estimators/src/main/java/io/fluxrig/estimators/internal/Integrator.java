@@ -60,7 +60,7 @@ public final class Integrator implements InputHolder {
 
     /** Splits the period so that a mode of this rate, in 1/s, moves by at most a quarter in each part. */
     public void resolve(double rate) {
-        steps = 1 + (int) Math.min(MOST_STEPS - 1, 4 * rate * period);
+        steps = 1 + (int) Bounds.atMost(MOST_STEPS - 1, 4 * rate * period);
     }
 
     /** Advances x by a period. */
@@ -159,11 +159,16 @@ public final class Integrator implements InputHolder {
         }
     }
 
+    /** One input at this share of the period. */
+    public double inputAt(int input, double share) {
+        return level[input] + share * (rise[input] + share * curve[input]);
+    }
+
     /** The inputs this many parts into the period, in an array that is used again. */
     public double[] inputsAt(double step) {
         double part = step / steps;
         for (int k = 0; k < u.length; k++) {
-            u[k] = level[k] + part * (rise[k] + part * curve[k]);
+            u[k] = inputAt(k, part);
         }
         return u;
     }

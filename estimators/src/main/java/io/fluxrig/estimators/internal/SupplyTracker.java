@@ -1,5 +1,7 @@
 package io.fluxrig.estimators.internal;
 
+import static io.fluxrig.estimators.internal.Bounds.atMost;
+
 /**
  * Follows the stator's frequency and back-EMF from the terminals alone. It needs no state of the filter, so it can seed
  * one and tell when one has locked onto a false solution. It averages products that do not turn with the supply.
@@ -104,7 +106,7 @@ public final class SupplyTracker {
             sin = 0;
         }
         // 1/cos(θ/2) = (1 − v)^−½ with v = sin²(θ/2); the series is within 1e-4 down to six samples a turn.
-        double v = Math.min(0.5, 0.5 - 0.5 * cos);
+        double v = atMost(0.5, 0.5 - 0.5 * cos);
         bulge = v * (0.5 + v * (0.375 + v * (0.3125 + v * (0.2734375 + v * 0.24609375))));
     }
 

@@ -1,5 +1,8 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
+import static io.fluxrig.estimators.internal.Bounds.atMost;
+
 import io.fluxrig.estimators.internal.Drift;
 
 /**
@@ -70,7 +73,7 @@ final class AngleError {
      * inverter's loss, and the innovations tell a gentle one from that.
      */
     double calibrate(double variance) {
-        return CORRELATION * Math.max(BEST_FIT, Math.min(WORST_FIT, fit)) * Math.max(0, variance);
+        return CORRELATION * atLeast(BEST_FIT, atMost(WORST_FIT, fit)) * atLeast(0, variance);
     }
 
     /** Allows for a current that missed its prediction by this much, A: the rotor did something that was not followed. */
@@ -90,9 +93,9 @@ final class AngleError {
         double voltage = DROP_ERROR * machine.rs() * (Math.abs(id) + Math.abs(iq))
                 + Math.abs(lostVoltage) * (LOSS_ERROR + CROSSING_ERROR * crossing);
         // dδ/dt = voltage/ψf − |ω|·δ: the error grows unseen, and turning brings it to light.
-        drifted = Math.min(
+        drifted = atMost(
                 2 * Drift.VALID_ERROR,
-                drifted * Math.max(0, 1 - Math.abs(omega) * period) + (voltage * perFlux + CREEP) * period);
+                drifted * atLeast(0, 1 - Math.abs(omega) * period) + (voltage * perFlux + CREEP) * period);
         double loaded = (INDUCTANCE_ERROR + scaleError) * machine.lq() * iq * perFlux;
         return drifted * drifted + loaded * loaded;
     }

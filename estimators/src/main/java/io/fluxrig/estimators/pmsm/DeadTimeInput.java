@@ -1,5 +1,7 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
+import static io.fluxrig.estimators.internal.Bounds.atMost;
 import static io.fluxrig.estimators.pmsm.PmsmModel.KNEE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOST_VOLTAGE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
@@ -101,7 +103,7 @@ final class DeadTimeInput {
         model.errorByStates[2] = loss.im;
         model.errorByStates[3] = volts * loss.byKneeIm;
         model.kneeOrigin = x[KNEE];
-        lineariseByCurrent(0.5 * (re + endRe), 0.5 * (im + endIm), Math.max(0, volts));
+        lineariseByCurrent(0.5 * (re + endRe), 0.5 * (im + endIm), atLeast(0, volts));
 
         double squared = re * re + im * im;
         smoothSquared += (squared - smoothSquared) * smoothing;
@@ -109,7 +111,7 @@ final class DeadTimeInput {
                 ? volts * volts + filter.covariance(LOST_VOLTAGE, LOST_VOLTAGE)
                 : SEARCH_SHARE * SEARCH_SHARE * noise.opening[LOST_VOLTAGE];
         double crossingSamples = 2 * knee / Math.sqrt(squared * turn * turn + Double.MIN_NORMAL);
-        double lasting = Math.max(1, Math.min(longestCrossing, crossingSamples));
+        double lasting = atLeast(1, atMost(longestCrossing, crossingSamples));
         return SHAPE_ERROR * SHAPE_ERROR * sizeSquared * loss.crossing * lasting;
     }
 
@@ -134,7 +136,7 @@ final class DeadTimeInput {
 
     /** Puts the slow states in doubt again as far as the current is larger than any that they were learnt at. */
     void relearn(boolean found) {
-        largestSquared = Math.max(firstKnee * firstKnee, largestSquared * fading);
+        largestSquared = atLeast(firstKnee * firstKnee, largestSquared * fading);
         if (smoothSquared > largestSquared) {
             double growth = found ? 0.5 * (1 - largestSquared / smoothSquared) : 0;
             double reach = KNEE_REACH * Math.max(knee, firstKnee);

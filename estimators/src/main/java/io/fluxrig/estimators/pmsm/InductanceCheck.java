@@ -92,7 +92,7 @@ final class InductanceCheck {
 
     /** The machine's mean voltage along α (0) or β (1) over the period that the model has been given. */
     private double voltage(double[] x, int axis) {
-        double input = model.integrator.inputsAt(0.5 * model.integrator.steps())[axis];
+        double input = model.integrator.inputAt(axis, 0.5);
         return input - model.voltageError(x, model.currentOrigin[0], model.currentOrigin[1], axis);
     }
 

@@ -1,5 +1,6 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
 import static io.fluxrig.estimators.pmsm.PmsmModel.RESISTANCE;
 
@@ -63,8 +64,8 @@ final class Plausibility {
         double magnet = filter.state()[MAGNET];
         double resistance = leastDeparture(RESISTANCE);
         Doubt now = Doubt.NONE;
-        scaleError = Math.max(0, Math.abs(leastDeparture(MAGNET) - 1) - USUAL_MAGNET_ERROR);
-        if (drop * Math.max(1, resistance) > DROP_OVER_EMF * emf + DROP_OVER_LOSS * lost) {
+        scaleError = atLeast(0, Math.abs(leastDeparture(MAGNET) - 1) - USUAL_MAGNET_ERROR);
+        if (drop * atLeast(1, resistance) > DROP_OVER_EMF * emf + DROP_OVER_LOSS * lost) {
             if (resistance < LOWEST_USUAL_RESISTANCE || resistance > HIGHEST_USUAL_RESISTANCE) {
                 scaleError += Math.max(LOWEST_USUAL_RESISTANCE / resistance, resistance / HIGHEST_USUAL_RESISTANCE) - 1;
             }
@@ -87,8 +88,8 @@ final class Plausibility {
     /** A relative state, two standard deviations nearer to 1. At one steady load, the two trade off freely. */
     private double leastDeparture(int state) {
         double departure = filter.state()[state] - 1;
-        double spread = Math.sqrt(Math.max(0, filter.covariance(state, state)));
-        return 1 + Math.copySign(Math.max(0, Math.abs(departure) - 2 * spread), departure);
+        double variance = filter.covariance(state, state);
+        return 1 + Math.copySign(atLeast(0, Math.abs(departure) - 2 * Math.sqrt(atLeast(0, variance))), departure);
     }
 
     /** {@link Doubt#NONE}, or what has long been implausible. */

@@ -1,5 +1,7 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
+import static io.fluxrig.estimators.internal.Bounds.atMost;
 import static io.fluxrig.estimators.pmsm.PmsmModel.ANGLE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOAD;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
@@ -74,6 +76,11 @@ public final class PmsmEstimator extends SupervisedEstimator {
     private final InductanceCheck inductance;
     private final Plausibility plausibility;
     private final double period;
+
+    /** The quicker axis's Rs/L, 1/s. */
+    private final double windingRate;
+
+    private final double harmlessSquared;
     private double angleVariance;
 
     /** The drop of the machine's own resistance at the last sample, V. */
@@ -153,7 +160,7 @@ public final class PmsmEstimator extends SupervisedEstimator {
         noise = new PmsmNoise(machine, withLoad, tracking, sensors, period, overrides);
         model = new PmsmModel(machine, withLoad, noise, period);
         // The kernel is the extended filter, written out for this model. Any other type makes its own.
-        filter = kind == FilterKind.EKF ? new PmsmKernel(model, machine, withLoad, period) : kind.create(model);
+        filter = kind == FilterKind.EKF ? PmsmKernel.of(model, machine, withLoad, period) : kind.create(model);
         x = filter.state();
         supply = new SupplyTracker(period, machine.timeConstant(), sensors.voltageVariance());
         slow = new SlowErrors(model, filter, period);
@@ -162,6 +169,11 @@ public final class PmsmEstimator extends SupervisedEstimator {
         inductance = new InductanceCheck(model, machine, sensors, period);
         plausibility = new Plausibility(filter, period);
         this.period = period;
+        windingRate = machine.rs() / Math.min(machine.ld(), machine.lq());
+        // However quiet the sensors are said to be, a passing miss counts only from 2 % of the short-circuit current,
+        // which 1° of angle makes.
+        double harmless = 0.02 * machine.characteristicCurrent();
+        harmlessSquared = harmless * harmless;
         readout = reports ? new PmsmReadout(machine, tracking, noise, filter, deadTime) : null;
         firstReadout = withLoad ? ESTIMATES.size() : ESTIMATES.size() - 1;
         estimates = Stream.concat(
@@ -254,10 +266,10 @@ public final class PmsmEstimator extends SupervisedEstimator {
         }
         if (noise.surprised >= 0) {
             // A load comes in steps, which no steady noise describes: let it move while the innovations stand out.
-            double excess = Math.max(0, surprise / usual - 2);
+            double excess = atLeast(0, surprise / usual - 2);
             noise.extra[noise.surprised] = noise.process[noise.surprised] * AGILITY * excess;
         }
-        model.integrator.resolve(machine.rs() / Math.min(machine.ld(), machine.lq()) + Math.abs(fundamental()));
+        model.integrator.resolve(windingRate + Math.abs(fundamental()));
         filter.predict();
     }
 
@@ -276,15 +288,13 @@ public final class PmsmEstimator extends SupervisedEstimator {
         if (shock) {
             angleError.shake(Math.sqrt(miss));
         }
-        // However quiet the sensors are said to be, a passing miss counts only from 2 % of the short-circuit current,
-        // which 1° of angle makes, and a lasting one from 1 % of the current.
-        double harmless = 0.02 * machine.characteristicCurrent();
+        // A lasting miss counts from 1 % of the current.
         lasting = usual > LASTING && usual * variance > HARMLESS_MISS_SQUARED * (iRe * iRe + iIm * iIm);
-        innovations.add(filter.innovationSquare(), filter.innovationDeterminant(), variance, harmless * harmless);
+        innovations.add(filter.innovationSquare(), filter.innovationDeterminant(), variance, harmlessSquared);
         angleError.observe(innovations.ratio());
-        surprise += (Math.min(100 * usual, innovations.ratio()) - surprise) / 8;
+        surprise += (atMost(100 * usual, innovations.ratio()) - surprise) / 8;
         // What lasts is noise or a wrong model, not a step, and must not be explained away as load.
-        usual = Math.max(1, usual + (Math.min(4 * usual, surprise) - usual) / (8 * window));
+        usual = atLeast(1, usual + (atMost(4 * usual, surprise) - usual) / (8 * window));
     }
 
     /** Writes every estimate with the anti-alias filter undone, and returns their sum. */

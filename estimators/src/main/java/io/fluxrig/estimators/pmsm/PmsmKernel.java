@@ -3,15 +3,16 @@ package io.fluxrig.estimators.pmsm;
 import static io.fluxrig.estimators.pmsm.PmsmModel.ANGLE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOAD;
 import static io.fluxrig.estimators.pmsm.PmsmModel.SPEED;
-import static io.fluxrig.estimators.pmsm.PmsmModel.STATES;
+import static io.fluxrig.estimators.pmsm.PmsmStep.STATES;
 
 import io.fluxrig.estimators.filter.ExtendedFilter;
 import io.fluxrig.estimators.filter.Filter;
 import java.util.Arrays;
 
 /**
- * The extended Kalman filter on a {@link PmsmModel}, with its structure written out: only four states move, and the first
- * two are measured. A test holds it equal to {@link ExtendedFilter}. Short loops are unrolled by hand, since the JIT
+ * The extended Kalman filter on a {@link PmsmModel} without the bench's errors, with its structure written out: only four
+ * of its seven states move, and the first two are measured. A test holds it equal to {@link ExtendedFilter}, and another
+ * to the bits that stored runs have. Short loops are unrolled by hand, since the JIT
  * spends more on entering one than on its arithmetic.
  */
 final class PmsmKernel implements Filter {
@@ -32,10 +33,17 @@ final class PmsmKernel implements Filter {
     private double innovationSquare;
     private double innovationDeterminant;
 
-    PmsmKernel(PmsmModel model, PmsmMachine machine, boolean withLoad, double period) {
+    private PmsmKernel(PmsmModel model, PmsmMachine machine, boolean withLoad, double period) {
         this.model = model;
         x = new double[model.states()];
         step = new PmsmStep(model, machine, withLoad, period);
+    }
+
+    /** The kernel for the model's states. */
+    static Filter of(PmsmModel model, PmsmMachine machine, boolean withLoad, double period) {
+        return model.states() == PmsmModel.STATES
+                ? new TrackingKernel(model, machine, withLoad, period)
+                : new PmsmKernel(model, machine, withLoad, period);
     }
 
     @Override
@@ -52,7 +60,7 @@ final class PmsmKernel implements Filter {
     public void resetCovariance(double[] variances) {
         for (int i = 0; i < STATES; i++) {
             Arrays.fill(p[i], 0);
-            p[i][i] = i < x.length ? variances[i] : 0;
+            p[i][i] = variances[i];
         }
     }
 
@@ -120,11 +128,7 @@ final class PmsmKernel implements Filter {
     }
 
     private static double dot(double[] u, double[] v) {
-        double bench = (u[10] * v[10] + u[9] * v[9]) + (u[8] * v[8] + u[7] * v[7]);
-        return (u[0] * v[0] + u[1] * v[1])
-                + (u[2] * v[2] + u[3] * v[3])
-                + (u[4] * v[4] + u[5] * v[5] + u[6] * v[6])
-                + bench;
+        return (u[0] * v[0] + u[1] * v[1]) + (u[2] * v[2] + u[3] * v[3]) + (u[4] * v[4] + u[5] * v[5] + u[6] * v[6]);
     }
 
     @Override

@@ -158,7 +158,8 @@ final class PmsmModel implements Model, Dynamics {
         return machine.rs() * (heldResistance + resistanceWeight * x[RESISTANCE]);
     }
 
-    private double flux(double[] x) {
+    /** The magnet's flux as the filtered signals show it, Wb. */
+    double flux(double[] x) {
         return machine.magnetFlux() * x[MAGNET] * filterGain;
     }
 

@@ -1,5 +1,6 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
 import static io.fluxrig.estimators.pmsm.PmsmModel.CURRENT_OFFSET;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOST_VOLTAGE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
@@ -88,7 +89,7 @@ final class PmsmReadout {
     double write(double angleVariance, boolean trusted, double[] out, int first) {
         int next = first;
         out[next++] = Math.sqrt(angleVariance);
-        double sum = magnetFlux * Math.sqrt(angleVariance + Math.max(0, filter.covariance(MAGNET, MAGNET)));
+        double sum = magnetFlux * Math.sqrt(angleVariance + atLeast(0, filter.covariance(MAGNET, MAGNET)));
         out[next++] = sum;
         for (Report report : reports) {
             double value = report.scale * (x[report.state] - report.zero);

@@ -1,14 +1,10 @@
 package io.fluxrig.estimators.pmsm;
 
 import static io.fluxrig.estimators.pmsm.PmsmModel.ANGLE;
-import static io.fluxrig.estimators.pmsm.PmsmModel.CURRENT_OFFSET;
-import static io.fluxrig.estimators.pmsm.PmsmModel.KNEE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOAD;
-import static io.fluxrig.estimators.pmsm.PmsmModel.LOST_VOLTAGE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
 import static io.fluxrig.estimators.pmsm.PmsmModel.RESISTANCE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.SPEED;
-import static io.fluxrig.estimators.pmsm.PmsmModel.STATES;
 
 import io.fluxrig.estimators.internal.Integrator;
 
@@ -16,6 +12,9 @@ import io.fluxrig.estimators.internal.Integrator;
 final class PmsmStep {
     /** The two currents, the speed and the angle. */
     static final int MOVING = 4;
+
+    /** Those before the bench's errors. */
+    static final int STATES = PmsmModel.CURRENT_OFFSET;
 
     /** The moving rows of the last step's Jacobian F. */
     final double[][] transition = new double[MOVING][STATES];
@@ -85,14 +84,10 @@ final class PmsmStep {
         double[] turn = model.turn(trial[ANGLE]);
         double cos = turn[0];
         double sin = turn[1];
-        double iRe = trial[0] - model.currentOffset(x, 0);
-        double iIm = trial[1] - model.currentOffset(x, 1);
-        double id = cos * iRe + sin * iIm;
-        double iq = cos * iIm - sin * iRe;
-        double uRe = u[0] - model.voltageError(x, iRe, iIm, 0);
-        double uIm = u[1] - model.voltageError(x, iRe, iIm, 1);
-        double ud = cos * uRe + sin * uIm;
-        double uq = cos * uIm - sin * uRe;
+        double id = cos * trial[0] + sin * trial[1];
+        double iq = cos * trial[1] - sin * trial[0];
+        double ud = cos * u[0] + sin * u[1];
+        double uq = cos * u[1] - sin * u[0];
         int pairs = machine.polePairs();
         double omega = pairs * trial[SPEED];
         double magnet = machine.magnetFlux() * model.filterGain;
@@ -107,27 +102,13 @@ final class PmsmStep {
         double qByQ = -rs * perLq;
         double d = ud * perLd + dByD * id + dByQ * iq;
         double across = (uq - omega * flux) * perLq + qByD * id + qByQ * iq;
-        double[] r = model.errorByCurrent;
-        turned(
-                a[0],
-                dByD * cos - dByQ * sin - (cos * r[0] + sin * r[1]) * perLd,
-                qByD * cos - qByQ * sin - (cos * r[1] - sin * r[0]) * perLq,
-                turn,
-                h);
-        turned(
-                a[1],
-                dByD * sin + dByQ * cos - (cos * r[1] + sin * r[2]) * perLd,
-                qByD * sin + qByQ * cos - (cos * r[2] - sin * r[1]) * perLq,
-                turn,
-                h);
+        turned(a[0], dByD * cos - dByQ * sin, qByD * cos - qByQ * sin, turn, h);
+        turned(a[1], dByD * sin + dByQ * cos, qByD * sin + qByQ * cos, turn, h);
         turned(a[SPEED], -pairs * saliency * iq * perLd, -pairs * (flux + saliency * id) * perLq, turn, h);
         turned(a[ANGLE], uq * perLd + dByD * iq - dByQ * id - across, -ud * perLq + qByD * iq - qByQ * id + d, turn, h);
         double learning = -machine.rs() * model.resistanceWeight;
         turned(a[RESISTANCE], learning * id * perLd, learning * iq * perLq, turn, h);
         turned(a[MAGNET], 0, -omega * magnet * perLq, turn, h);
-        double[] e = model.errorByStates;
-        turned(a[LOST_VOLTAGE], -(cos * e[0] + sin * e[2]) * perLd, -(cos * e[2] - sin * e[0]) * perLq, turn, h);
-        turned(a[KNEE], -(cos * e[1] + sin * e[3]) * perLd, -(cos * e[3] - sin * e[1]) * perLq, turn, h);
 
         double push = h * perInertia * 1.5 * pairs / (model.filterGain * model.filterGain);
         double byD = push * saliency * iq;
@@ -159,14 +140,6 @@ final class PmsmStep {
         double[] a2 = a[2];
         double[] a3 = a[3];
         for (int j = 0; j < STATES; j++) {
-            if (j == CURRENT_OFFSET || j == CURRENT_OFFSET + 1) {
-                // The machine's current is the sensors' less their offset.
-                f0[j] = -f0[j - CURRENT_OFFSET];
-                f1[j] = -f1[j - CURRENT_OFFSET];
-                f2[j] = -f2[j - CURRENT_OFFSET];
-                f3[j] = -f3[j - CURRENT_OFFSET];
-                continue;
-            }
             double[] v = a[j];
             double v2 = v[2];
             double v1 = v[1];

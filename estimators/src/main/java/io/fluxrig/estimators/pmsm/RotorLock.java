@@ -1,5 +1,7 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
+import static io.fluxrig.estimators.internal.Bounds.atMost;
 import static io.fluxrig.estimators.pmsm.PmsmModel.ANGLE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOAD;
 import static io.fluxrig.estimators.pmsm.PmsmModel.RESISTANCE;
@@ -53,6 +55,7 @@ final class RotorLock {
     private final double[] variances = new double[STATES];
     private final double period;
     private final double turnPerSpeed;
+    private final double highestSpeed;
     private final double offset;
     private final double loadSpread;
     private double lastAngle;
@@ -83,6 +86,7 @@ final class RotorLock {
         angleVariance = spread * spread;
         x = filter.state();
         turnPerSpeed = machine.polePairs() * period;
+        highestSpeed = 2 / turnPerSpeed;
         offset = OFFSET_ERROR * voltageNoise;
         loadSpread = withLoad ? machine.torqueConstant() * machine.characteristicCurrent() : 0;
     }
@@ -134,7 +138,7 @@ final class RotorLock {
 
     /** Follows one step of the filter, keeps its state in bounds, and sets the next step's extra noise. */
     void follow(boolean fits) {
-        x[SPEED] = Math.max(-2 / turnPerSpeed, Math.min(2 / turnPerSpeed, x[SPEED]));
+        x[SPEED] = atLeast(-highestSpeed, atMost(highestSpeed, x[SPEED]));
         if (noise.followsBench && Math.abs(x[SPEED]) * turnPerSpeed > FASTEST_TURN) {
             // Nothing can be followed this fast, and the further states keep a filter there that has been thrown off.
             search(x[0], x[1]);
@@ -144,14 +148,15 @@ final class RotorLock {
         travelled += x[ANGLE] - lastAngle;
         moved += found ? x[ANGLE] - lastAngle : turn;
         expected += turn;
-        drop += machine.rs() * Math.sqrt(x[0] * x[0] + x[1] * x[1]) * period / machine.magnetFlux();
+        double current = Math.sqrt(x[0] * x[0] + x[1] * x[1]);
+        drop += machine.rs() * current * period / machine.magnetFlux();
         steps = Math.min(steps + 1, 1 << 30);
         x[ANGLE] = Trig.wrap(x[ANGLE]);
         lastAngle = x[ANGLE];
 
-        double unsure = offset + DROP_ERROR * machine.rs() * Math.sqrt(x[0] * x[0] + x[1] * x[1]);
-        drift = Math.min(2 * MOST_DRIFT, drift + unsure * period / machine.magnetFlux());
-        if (Math.abs(moved) > Math.max(drift, 0.6 * MOST_DRIFT)) {
+        double unsure = offset + DROP_ERROR * machine.rs() * current;
+        drift = atMost(2 * MOST_DRIFT, drift + unsure * period / machine.magnetFlux());
+        if (Math.abs(moved) > atLeast(0.6 * MOST_DRIFT, drift)) {
             moved = 0;
             drift = 0;
         }
@@ -163,7 +168,7 @@ final class RotorLock {
         }
         double room = angleVariance - filter.covariance(ANGLE, ANGLE);
         double loose = found ? 0 : LOOSENESS * Math.abs(turn) + turn * turn;
-        noise.extra[ANGLE] = Math.max(-noise.process[ANGLE], Math.min(loose, room));
+        noise.extra[ANGLE] = atLeast(-noise.process[ANGLE], atMost(loose, room));
     }
 
     private void judge(double agreement, boolean fits) {

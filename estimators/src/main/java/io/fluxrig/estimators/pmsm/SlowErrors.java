@@ -1,5 +1,6 @@
 package io.fluxrig.estimators.pmsm;
 
+import static io.fluxrig.estimators.internal.Bounds.atMost;
 import static io.fluxrig.estimators.pmsm.PmsmModel.KNEE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.LOST_VOLTAGE;
 import static io.fluxrig.estimators.pmsm.PmsmModel.MAGNET;
@@ -177,7 +178,7 @@ final class SlowErrors {
         highest[RESISTANCE] = wide ? 2 : 1.4;
         if (noise.followsLoss) {
             highest[LOST_VOLTAGE] =
-                    Math.min(Drift.HIGHEST_LOST_VOLTAGE, (wide ? OFFSET_RANGE : SEARCH_LOSS_RANGE) * likelyLoss);
+                    atMost(Drift.HIGHEST_LOST_VOLTAGE, (wide ? OFFSET_RANGE : SEARCH_LOSS_RANGE) * likelyLoss);
         }
         for (int state = RESISTANCE; state < states; state++) {
             if (x[state] < lowest[state] || x[state] > highest[state]) {

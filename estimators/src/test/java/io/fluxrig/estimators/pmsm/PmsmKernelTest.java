@@ -42,7 +42,7 @@ class PmsmKernelTest {
                 period);
         model.filterGain = random.nextDouble(0.8, 1);
         model.integrator.resolve(random.nextDouble(0.7) / period);
-        Filter tuned = new PmsmKernel(model, machine, withLoad, period);
+        Filter tuned = PmsmKernel.of(model, machine, withLoad, period);
         Filter plain = new ExtendedFilter(model);
         double[] all = {
             1, -2, random.nextDouble(-100, 100), random.nextDouble(-3, 3), 0.1, 1.1, 0.95, 0.05, -0.02, 2, 0.3

@@ -1,4 +1,4 @@
-package io.fluxrig.estimators.induction;
+package io.fluxrig.estimators.internal;
 
 import com.sun.management.HotSpotDiagnosticMXBean;
 import java.lang.management.ManagementFactory;
@@ -7,7 +7,7 @@ import java.lang.management.ManagementFactory;
  * Fused multiply-adds that give the same bits on every processor. Where there is no such instruction, {@link Math#fma}
  * falls back on BigDecimal, which is slow and allocates, so it is emulated in doubles there.
  */
-final class Fused {
+public final class Fused {
     private static final boolean IN_HARDWARE = inHardware();
 
     /** 2^27 + 1, which splits a double into two halves whose products are exact. */
@@ -30,17 +30,22 @@ final class Fused {
     }
 
     /** c + a·x, rounded once. */
-    static double sum(double c, double a, double x) {
+    public static double sum(double c, double a, double x) {
         return IN_HARDWARE ? Math.fma(a, x, c) : emulate(c, a, x);
     }
 
     /** c + a·x + b·y. Put the factors that are ready last at the end. */
-    static double sum(double c, double a, double x, double b, double y) {
+    public static double sum(double c, double a, double x, double b, double y) {
         return sum(sum(c, a, x), b, y);
     }
 
+    /** c + a·x + b·y + d·z */
+    public static double sum(double c, double a, double x, double b, double y, double d, double z) {
+        return sum(sum(c, a, x, b, y), d, z);
+    }
+
     /** a·x + b·y */
-    static double dot(double a, double x, double b, double y) {
+    public static double dot(double a, double x, double b, double y) {
         return sum(a * x, b, y);
     }
 

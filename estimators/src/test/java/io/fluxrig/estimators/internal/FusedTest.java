@@ -1,4 +1,4 @@
-package io.fluxrig.estimators.induction;
+package io.fluxrig.estimators.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
