@@ -39,7 +39,7 @@ record Field(int source, int column, int number, String file, String path, Headi
         for (int at = path.lastIndexOf('/'); at >= 0; at = path.lastIndexOf('/', at - 1)) {
             names.add(path.substring(at + 1));
         }
-        names.addAll(List.of(path, stem(), file, stem() + "/" + path, "#" + number));
+        names.addAll(List.of(path, stem(), file, path.isEmpty() ? "" : stem() + "/" + path, "#" + number));
         return names.stream().filter(name -> !name.isEmpty()).distinct().toList();
     }
 

@@ -1,14 +1,15 @@
 package io.fluxrig.acquisition.table;
 
+import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Unit;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -24,21 +25,21 @@ final class Affixes {
     /** Groups: the prefix, the number, its unit and the terminator. */
     private static final Pattern AFFIXED =
             Pattern.compile("((?:[^\\d,;\\t+.-][^,;\\t:=]{0,40}[:=] ?){1,3}|[^\\d,;\\t+.-]{0,40})"
-                    + "([-+]?\\d++(?:[.,]\\d++)?(?:[eE][-+]?\\d++)?) ?([\\p{L}°%/]{0,8}) ?([\\])}>;,*#$!|]{0,3})");
+                    + "([-+]?\\d++(?:[.,]\\d++)?(?:[eE][-+]?\\d++)?) ?([\\p{L}°%/]{0,8}) ?"
+                    + "((?:\\\\[rn]){0,2}[\\])}>;,*#$!|']{0,3})");
 
     private static final int LONGEST_CELL = 200;
 
     /** The share of the lines that must agree on a column's affix. */
     private static final double MAJORITY = 0.6;
 
+    private static final int FEWEST_TO_ALTERNATE = 4;
+
     private static final Affix NONE = new Affix("", "", "");
 
     private final List<Affix> columns = new ArrayList<>();
     private final List<String> labels = new ArrayList<>();
-
-    /** The columns that hold only a label, such as {@code ia:} before a space. */
-    private final BitSet labelCells = new BitSet();
-
+    private final boolean spaced;
     private final boolean stamped;
     private final boolean plain;
     private boolean started;
@@ -74,35 +75,42 @@ final class Affixes {
     }
 
     /** Learns from a table's first rows, of which the later half is taken for values. With none it changes nothing. */
-    Affixes(List<Row> head) {
+    Affixes(String file, List<Row> head, char separator) {
+        spaced = separator == ' '
+                && head.stream()
+                        .skip(head.size() / 2)
+                        .flatMap(row -> row.cells().stream())
+                        .anyMatch(Affixes::isLabel);
         List<Row> later = head.subList(head.size() / 2, head.size());
         stamped = !later.isEmpty()
                 && later.stream().allMatch(row -> !unstamped(row).equals(row));
         List<Row> tail = later.stream()
                 .skip(Math.max(0, later.size() - 40))
-                .map(row -> stamped ? unstamped(row) : row)
+                .map(this::prepared)
                 .toList();
+        requireOneKindOfLine(file, head, tail);
         for (int k = 0, width = Layout.width(tail); k < width; k++) {
             Affix affix = usual(tail, k);
             columns.add(affix);
-            int column = k;
-            labelCells.set(k, tail.stream().allMatch(row -> row.cell(column).matches(".+[:=]")));
-            String label = affix.prefix.isEmpty() && k > 0 && labelCells.get(k - 1)
-                    ? tail.get(0).cell(k - 1)
-                    : affix.prefix;
-            labels.add(label.replaceAll("^.*[:=] *(?=.*\\p{L})|^[^\\p{L}]+|[ :=]+$", ""));
+            labels.add(affix.prefix.replaceAll("^.*[:=] *(?=.*\\p{L})|^[^\\p{L}]+|[ :=]+$", ""));
         }
         // One label before several numbers is the line's, not a column's.
-        if (labels.stream().filter(label -> !label.isEmpty()).count() == 1) {
+        if (labels.size() > 1
+                && labels.stream().filter(label -> !label.isEmpty()).count() == 1) {
             labels.replaceAll(label -> "");
         }
         plain = columns.stream().allMatch(NONE::equals);
     }
 
     private static Affix usual(List<Row> rows, int column) {
+        // If every cell is like A-5, the sign may be a hyphen.
+        if (rows.stream().allMatch(row -> row.cell(column).matches("\\D*\\p{L}-\\d+"))) {
+            return NONE;
+        }
         Map<Affix, Integer> counts = new HashMap<>();
         for (Row row : rows) {
-            if (!Numbers.looksNumeric(row.cell(column))) {
+            // A row that is commented out has no prefix.
+            if (!Numbers.looksNumeric(row.cell(column)) && !row.cell(0).matches("(# |//).*")) {
                 Affix.of(row.cell(column)).ifPresent(affix -> counts.merge(affix, 1, Integer::sum));
             }
         }
@@ -119,6 +127,52 @@ final class Affixes {
         return cell.indexOf(',') < 0 && Affix.of(cell).isPresent() && parts.matches() ? parts.group(2) : "";
     }
 
+    /** Lines that take turns, such as {@code I:1,2} and {@code U:3,4}, would put two signals into one column. */
+    private void requireOneKindOfLine(String file, List<Row> head, List<Row> tail) {
+        List<String> prefixes = tail.stream()
+                .map(row -> Affix.of(row.cell(0)).map(Affix::prefix).orElse(""))
+                .toList();
+        if (tail.size() >= FEWEST_TO_ALTERNATE
+                && Affix.of(prepared(head.get(0)).cell(0)).isPresent()
+                && prefixes.stream().allMatch(prefix -> prefix.matches(".+[:=]"))
+                && prefixes.stream().distinct().count() > 1
+                && usual(tail, 0).equals(NONE)) {
+            throw new BadInputException(file + ":" + tail.get(0).line() + ": the lines have different labels ("
+                    + prefixes.stream().distinct().limit(4).collect(Collectors.joining(" "))
+                    + "); log all values of a sample on one line, or keep the lines of one label");
+        }
+    }
+
+    private Row prepared(Row written) {
+        Row row = stamped ? unstamped(written) : written;
+        return spaced ? joined(row) : row;
+    }
+
+    private static boolean isLabel(String cell) {
+        return cell.endsWith(":") || cell.endsWith("=");
+    }
+
+    /** Where spaces separate the cells, puts {@code ia = 1.5 mA} together again. */
+    private static Row joined(Row row) {
+        List<String> cells = new ArrayList<>(row.cells().size());
+        boolean open = false;
+        boolean valued = false;
+        for (String cell : row.cells()) {
+            boolean label = isLabel(cell);
+            if (!cells.isEmpty()
+                    && (open
+                            || (label && cell.length() == 1)
+                            || (valued && Unit.of(cell).isPresent()))) {
+                cells.set(cells.size() - 1, cells.get(cells.size() - 1) + cell);
+            } else {
+                cells.add(cell);
+            }
+            valued = open;
+            open = label;
+        }
+        return new Row(row.line(), cells);
+    }
+
     private static Row unstamped(Row row) {
         List<String> cells = new ArrayList<>(row.cells());
         if (row.cell(1).equals("->") && STAMP.matcher(row.cell(0) + " ->").matches()) {
@@ -132,7 +186,7 @@ final class Affixes {
     /** A row without its affixes, or null if it is left out. Rows come in the file's order. */
     @Nullable
     Row strip(Row written) {
-        Row row = stamped ? unstamped(written) : written;
+        Row row = prepared(written);
         if (plain || row.width() == 0) {
             return row.width() == 0 ? null : row;
         }
@@ -164,10 +218,8 @@ final class Affixes {
 
     /** A heading, with the name and the unit that its cells carry. A cell's own unit outranks the header's. */
     Heading describe(int column, Heading heading) {
-        if (column >= columns.size()) {
+        if (column >= columns.size() || heading.content() == Heading.Content.TEXT) {
             return heading;
-        } else if (heading.content() == Heading.Content.TEXT) {
-            return labelCells.get(column) ? Heading.UNUSED : heading;
         }
         Heading named =
                 heading.name().isEmpty() ? Heading.of(labels.get(column), heading.unit(), heading.content()) : heading;

@@ -19,8 +19,8 @@ import java.util.stream.IntStream;
  */
 final class KeyedHeader {
     private static final String NAMES = "(trace|channel|signal|variable)?names?|channels?|signals?";
-    private static final String UNITS = "(v|y|vertical)?units?";
-    private static final String KNOWN = "hresolution|sampletimems|vunit|starttimeofexport";
+    private static final String UNITS = "(v|y|vert(ical)?)?units?";
+    private static final String KNOWN = "hresolution|sampletimems|vunit|vertunits|starttimeofexport";
 
     /** In milliseconds, this is no time since the start. TwinCAT can write Windows' file times. */
     private static final int DIGITS_OF_A_FILE_TIME = 17;
@@ -84,7 +84,8 @@ final class KeyedHeader {
                 ? 1
                 : 0;
         Row intervals = settings.row("sampletimems|" + Settings.PERIOD);
-        Row units = settings.row(UNITS);
+        // With no unit to write, TwinCAT runs the row into that of the offsets.
+        Row units = settings.row(UNITS).cells().contains("Offset") ? Row.NONE : settings.row(UNITS);
         double[] periods = IntStream.range(0, names.width())
                 .mapToDouble(k -> Settings.parseTime(intervals.cell(isKey(k) ? k + 1 : k), timeUnit(intervals)))
                 .toArray();

@@ -33,7 +33,7 @@ final class Rows implements RowSource {
     private long line;
     private boolean blankEnd;
 
-    Rows(Path file, Charset encoding) throws IOException {
+    Rows(Path file, Charset encoding, char decimalMark) throws IOException {
         this.file = file;
         text = new TextFile(file, encoding);
         try {
@@ -43,7 +43,7 @@ final class Rows implements RowSource {
                         file + ": a binary file, where a table was expected; if it is a scope's or a"
                                 + " logger's, load it there or into its maker's viewer, and export it as CSV");
             }
-            separator = sniff(head);
+            separator = isPairs(head) ? pairSeparator(decimalMark) : sniff(head);
             PushbackReader whole = new PushbackReader(text, SNIFFED_CHARS);
             whole.unread(head.toCharArray());
             records = CsvReader.builder()
@@ -65,6 +65,25 @@ final class Rows implements RowSource {
             text.close();
             throw e;
         }
+    }
+
+    /** True if every line is like {@code 12,50;}, and no header shows that to be one number. */
+    private static boolean isPairs(String head) {
+        List<String> lines = head.lines()
+                .filter(line -> !line.isBlank())
+                .limit(SNIFFED_LINES)
+                .toList();
+        int header = !lines.isEmpty() && lines.get(0).matches("\\p{L}[^,;]*,[^,;]*;?") ? 1 : 0;
+        return lines.size() > header
+                && lines.stream().skip(header).allMatch(line -> line.strip().matches("-?\\d+,\\d+;"));
+    }
+
+    private char pairSeparator(char decimalMark) {
+        if (decimalMark == Numbers.UNKNOWN) {
+            throw new BadInputException(file + ": each line could be two numbers, or one with a decimal comma;"
+                    + " give --decimal point for two and --decimal comma for one (capture.decimal)");
+        }
+        return decimalMark == ',' ? ';' : ',';
     }
 
     /** The separator that leaves the most digits in cells that are numbers. */

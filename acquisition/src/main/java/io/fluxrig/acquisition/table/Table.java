@@ -65,7 +65,7 @@ public final class Table implements AutoCloseable {
             head.add(next);
             chars += next.cells().stream().mapToLong(cell -> cell.length() + 1).sum();
         }
-        affixes = new Affixes(log ? head : List.of());
+        affixes = new Affixes(place, log ? head : List.of(), rows.separator());
         head = head.stream().map(affixes::strip).filter(Objects::nonNull).toList();
         if (head.isEmpty()) {
             throw new BadInputException(place + (isSheet() ? ": the sheet is empty" : ": the file is empty"));
@@ -116,22 +116,23 @@ public final class Table implements AutoCloseable {
      * @param sheet its name or its number from 1; if empty, the first sheet that is {@code wanted}, or else has numbers
      */
     public static Table open(Path file, Charset encoding, char decimalMark, String sheet, Predicate<Table> wanted) {
-        return open(file, encoding, sheet, wanted, rows -> new Table(file, rows, decimalMark, false));
+        return open(file, encoding, decimalMark, sheet, wanted, false);
     }
 
     /** Opens a table of samples. Labels, units and terminators that every row has around its numbers are taken off. */
     public static Table openLog(Path file, Charset encoding, char decimalMark, String sheet, Predicate<Table> wanted) {
-        return open(file, encoding, sheet, wanted, rows -> new Table(file, rows, decimalMark, true));
+        return open(file, encoding, decimalMark, sheet, wanted, true);
     }
 
     private static Table open(
-            Path file, Charset encoding, String sheet, Predicate<Table> wanted, Function<RowSource, Table> tables) {
+            Path file, Charset encoding, char decimalMark, String sheet, Predicate<Table> wanted, boolean log) {
+        Function<RowSource, Table> tables = rows -> new Table(file, rows, decimalMark, log);
         ForeignFormats.refuse(file);
         if (Workbook.starts(file)) {
             return Workbook.open(file, sheet, wanted, tables);
         }
         try {
-            Rows rows = new Rows(file, encoding);
+            Rows rows = new Rows(file, encoding, decimalMark);
             try {
                 return tables.apply(rows);
             } catch (RuntimeException e) {

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -51,6 +52,7 @@ class LogsAndHeadersTest {
                 YOKOGAWA + "1500,20~-2500,30~3500,40~",
                 TWINCAT,
                 "Name,ia,Name,ua~-1,1.5,-1,20~0,-2.5,0,30~1,3.5,1,40~",
+                "VERT_UNITS,ms,mA,V~SIGNAL,TIME,ia,ua~DATA~-1,1500,20~0,-2500,30~1,3500,40~",
                 "in ms,ia in mA,ua in V~-1,1500,20~0,-2500,30~1,3500,40~",
                 "1-Time (ms),2-Ia,3-Va~-1,1.5,20~0,-2.5,30~1,3.5,40~"
             })
@@ -91,6 +93,8 @@ class LogsAndHeadersTest {
                 "ia: %s\tua: %s|ia|ua",
                 "ia: %s, ua: %s|ia|ua",
                 "ia: %s ua: %s|ia|ua",
+                "ia = %se3 mA ua = %s V|ia|ua",
+                "b'%s,%s\\r\\n'|column_1|column_2",
                 "I1=%se3mA U1=%sV|ia|ua",
                 "LOG: ia=%s,ua=%s;|ia|ua"
             })
@@ -110,6 +114,22 @@ class LogsAndHeadersTest {
                 .anyMatch(warning -> warning.contains(":1: lines without") && warning.contains("3 in all"));
         assertThatThrownBy(() -> Read.of(file("t,ia~" + Read.rows(10, k -> k + (k == 7 ? ",900 mA" : ",1.1 A")))))
                 .hasMessageContaining(":9: column ia: \"900 mA\"");
+    }
+
+    @Test
+    void aLogThatCouldBeReadTwoWaysIsNotGuessedAt() throws IOException {
+        CaptureOptions rate = Read.options(1e-3, Map.of());
+        assertThatThrownBy(() -> Read.of(file("I:1,2~U:3,4~".repeat(9)), rate))
+                .hasMessageContaining("different labels");
+        Path pairs = file("12,50;~".repeat(9));
+        assertThatThrownBy(() -> Read.of(pairs, rate)).hasMessageContaining("could be two numbers");
+        CaptureOptions points = new CaptureOptions(1e-3, "", "", Double.NaN, '.', null, Map.of(), List.of());
+        assertThat(Read.of(pairs, points).get("column_2")).containsOnly(50);
+        assertThat(Read.of(file("A-5,1~".repeat(9)), rate).signals()).containsOnlyKeys("column_2");
+        assertThat(Read.of(file("ia,ua~" + "1,2~".repeat(9) + "# 3,4~".repeat(9)), rate)
+                        .get("ia"))
+                .hasSize(9)
+                .containsOnly(1);
     }
 
     @Test
