@@ -21,9 +21,11 @@ final class TunePage {
         Chart chart = new Chart("Convergence, on the samples tuned on", "candidates tried", TuneText.scale(tuning))
                 .line("best so far", tried, best)
                 .limit("defaults", TuneText.shown(tuning, 0));
+        boolean plain = tuning.improved() && tuning.beatDefaults() && tuning.worse().isEmpty();
         Page page = new Page("Tuning of " + rig)
                 .subtitle(TuneText.search(tuning))
-                .verdict(TuneText.verdict(tuning), tuning.improved() && tuning.beatDefaults() ? Tone.GOOD : Tone.WARN);
+                .verdict(plain ? "BETTER" : tuning.improved() ? "MIXED" : "NO GAIN", plain ? Tone.GOOD : Tone.WARN)
+                .note("Verdict: " + TuneText.verdict(tuning) + ".", plain ? Tone.GOOD : Tone.WARN);
         tuning.warnings().forEach(warning -> page.note(warning, Tone.WARN));
         List<List<String>> judgement = TuneText.judgement(tuning);
         List<List<String>> entries = TuneText.entries(tuning);

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A tuning's result, for people. */
@@ -50,11 +51,18 @@ final class TuneText {
 
     static String verdict(Tuning tuning) {
         if (tuning.improved()) {
-            return tuning.beatDefaults()
-                    ? "better than before"
-                    : "better than before, but it did not beat the defaults, which you get by deleting q and r";
+            String change = tuning.worse().isEmpty() ? "better than before" : tradeOff(tuning);
+            return tuning.beatDefaults() ? change : change + "; it did not beat the defaults, which you get by deleting q and r";
         }
         return tuning.beatDefaults() ? "it did not beat the rig file's own Q and R" : "it did not beat the defaults";
+    }
+
+    private static String tradeOff(Tuning tuning) {
+        return "a trade-off: the " + (tuning.objective() == Objective.ERROR ? "combined error" : "likelihood")
+                + " is better, but the error is larger in "
+                + tuning.worse().entrySet().stream()
+                        .map(one -> String.format(Locale.ROOT, "%s by %.0f %%", one.getKey(), 100 * (one.getValue() - 1)))
+                        .collect(Collectors.joining(", "));
     }
 
     /** Q and R before and after, under a row of headings. */

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A stretch of frames held in memory, so that many cycles can be stepped through it at once. It comes from a run, a
@@ -35,6 +36,7 @@ public final class Excerpt {
     private final BoardInfo board;
     private final List<RawFrame> frames;
     private final List<String> warnings;
+    private final @Nullable Path input;
 
     /**
      * Which samples to take.
@@ -69,13 +71,14 @@ public final class Excerpt {
 
     /** Takes frames that are already in memory. They must not change afterwards. */
     public Excerpt(Rig rig, BoardInfo board, List<RawFrame> frames) {
-        this(rig, board, frames, List.of());
+        this(rig, board, frames, List.of(), null);
     }
 
-    private Excerpt(Rig rig, BoardInfo board, List<RawFrame> frames, List<String> warnings) {
+    private Excerpt(Rig rig, BoardInfo board, List<RawFrame> frames, List<String> warnings, @Nullable Path input) {
+        this.input = input;
         if (frames.size() < FEWEST_SAMPLES) {
             throw new BadInputException(
-                    board.name() + " gave " + frames.size() + " samples, and at least " + FEWEST_SAMPLES + " are needed"
+                    (input == null ? board.name() : input) + " gave " + frames.size() + " samples, and at least " + FEWEST_SAMPLES + " are needed"
                             + warnings.stream().map(w -> "; " + w).collect(Collectors.joining()));
         }
         this.rig = rig;
@@ -102,7 +105,7 @@ public final class Excerpt {
             if (frame != null && Double.isNaN(span.duration())) {
                 warnings.add(shortened(board));
             }
-            return new Excerpt(samples.rig().map(rig::onSensorsOf).orElse(rig), board, frames, warnings);
+            return new Excerpt(samples.rig().map(rig::onSensorsOf).orElse(rig), board, frames, warnings, input);
         }
     }
 
@@ -154,7 +157,7 @@ public final class Excerpt {
                 frames.add(frame);
             }
         }
-        return new Excerpt(rig, bench.info(), frames, warnings);
+        return new Excerpt(rig, bench.info(), frames, warnings, null);
     }
 
     private static String shortened(BoardInfo board) {
@@ -170,6 +173,16 @@ public final class Excerpt {
     /** The board that the frames came from. */
     public BoardInfo board() {
         return board;
+    }
+
+    /** For people: the run folder or capture that was read, or else the board. */
+    public String source() {
+        return input == null ? board.name() : input.toString();
+    }
+
+    /** True if a virtual bench was run for these frames. A recording of one is not that. */
+    boolean simulated() {
+        return input == null && board.kind() == BoardInfo.Kind.VIRTUAL;
     }
 
     /** The frames, in order. Do not change them. */

@@ -62,7 +62,7 @@ record Target(String name, String unit, String reference, List<int[]> parts) {
                     .filter(found -> found.parts.stream().allMatch(pair -> pair[1] >= 0))
                     .findFirst();
             if (target.isEmpty() && !wanted.isEmpty()) {
-                throw new BadInputException(excerpt.board().name() + " has no " + String.join(" or ", references)
+                throw new BadInputException(excerpt.source() + " has no " + String.join(" or ", references)
                         + " to compare " + name + " with; besides the estimator's inputs it has "
                         + (recorded.isEmpty() ? "nothing" : String.join(", ", recorded.keySet())));
             }

@@ -1,7 +1,6 @@
 package io.fluxrig.core.tune;
 
 import io.fluxrig.acquisition.fault.BadInputException;
-import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.api.NoiseSettings;
 import io.fluxrig.estimators.tuning.Search;
 import java.util.ArrayList;
@@ -36,6 +35,10 @@ public final class Tuner {
 
     private final Trial tuning;
     private final Trial judging;
+
+    /** The samples for judging, with every estimate that has a reference, whether or not its error counts. */
+    private final Trial everyEstimate;
+
     private final NoiseSettings own;
     private final Objective objective;
     private final String judgedOn;
@@ -63,13 +66,14 @@ public final class Tuner {
                 ? new Trial(samples, k -> heldOut(k, count), signals)
                 : new Trial(fresh, k -> true, objective == Objective.LIKELIHOOD ? signals : same);
         judgedOn = fresh == null
-                ? "every third stretch of " + samples.board().name()
-                : fresh.board().kind() == BoardInfo.Kind.VIRTUAL
-                        ? "another run of the virtual bench"
-                        : fresh.board().name();
+                ? "every third stretch of " + samples.source()
+                : fresh.simulated() ? "another run of the virtual bench" : fresh.source();
+        everyEstimate = fresh == null
+                ? new Trial(samples, k -> heldOut(k, count), List.of())
+                : new Trial(fresh, k -> true, List.of());
         this.objective = objective != null ? objective : same.isEmpty() ? Objective.LIKELIHOOD : Objective.ERROR;
         if (this.objective == Objective.ERROR && same.isEmpty()) {
-            throw new BadInputException(samples.board().name() + " has no truth or reference sensor for any estimate."
+            throw new BadInputException(samples.source() + " has no truth or reference sensor for any estimate."
                     + " Name one with --signals ESTIMATE=SIGNAL, or use --objective likelihood");
         }
         TomlTable file = Toml.parse(samples.rig().resolved());
@@ -140,6 +144,7 @@ public final class Tuner {
                 judgedBefore,
                 overridden ? judging.run(NoiseSettings.DERIVED, EVERYTHING) : judgedBefore,
                 judging.run(best, EVERYTHING));
+        Map<String, Double> worse = worse(judgement, best);
         return new Tuning(
                 search,
                 objective,
@@ -148,10 +153,27 @@ public final class Tuner {
                 before,
                 best,
                 judgement,
-                warnings(found, best, range, judgement));
+                warnings(found, best, range, worse), worse);
     }
 
-    private List<String> warnings(Search.Result found, NoiseSettings best, double range, Tuning.Judgement judgement) {
+    private Map<String, Double> worse(Tuning.Judgement judgement, NoiseSettings best) {
+        Map<String, Double> before = new LinkedHashMap<>(judgement.before().errors());
+        Map<String, Double> after = new LinkedHashMap<>(judgement.tuned().errors());
+        if (everyEstimate.targets().stream().anyMatch(target -> !before.containsKey(target.name()))) {
+            everyEstimate.run(own, Set.of(Objective.ERROR)).errors().forEach(before::putIfAbsent);
+            everyEstimate.run(best, Set.of(Objective.ERROR)).errors().forEach(after::putIfAbsent);
+        }
+        Map<String, Double> worse = new LinkedHashMap<>();
+        before.forEach((name, was) -> {
+            double ratio = after.getOrDefault(name, was) / was;
+            if (was > 0 && ratio > 1 + Tuning.MARGIN) {
+                worse.put(name, ratio);
+            }
+        });
+        return worse;
+    }
+
+    private List<String> warnings(Search.Result found, NoiseSettings best, double range, Map<String, Double> worse) {
         List<String> all = new ArrayList<>(warnings);
         List<String> keys = List.copyOf(NoiseSpace.byKey(best).keySet());
         String atEdge = IntStream.range(0, keys.size())
@@ -161,8 +183,7 @@ public final class Tuner {
         if (!atEdge.isEmpty()) {
             all.add(atEdge + " ended at the edge of the search; check [sensors], or widen --range");
         }
-        judgement.before().errors().forEach((name, was) -> {
-            double ratio = judgement.tuned().errors().getOrDefault(name, was) / was;
+        worse.forEach((name, ratio) -> {
             if (ratio > 1.1) {
                 all.add("with the tuned values the error of " + name + " is " + RigText.number(ratio, 3)
                         + " times what it was");

@@ -19,6 +19,7 @@ import java.util.Map;
  * @param tuned the best entries
  * @param judgement how they did on other samples
  * @param warnings what the user should know
+ * @param worse each estimate whose error grew by over 1 % on the samples for judging, with the ratio of after to before
  */
 public record Tuning(
         Search search,
@@ -28,9 +29,15 @@ public record Tuning(
         Map<String, Double> before,
         NoiseSettings tuned,
         Judgement judgement,
-        List<String> warnings) {
+        List<String> warnings, Map<String, Double> worse) {
     /** A gain under 1 % of error, or 0.01 of log-likelihood a sample, is not worth a change. */
-    private static final double MARGIN = 0.01;
+    static final double MARGIN = 0.01;
+
+    /** The same with no estimate worse. */
+    public Tuning(Search search, Objective objective, int samples, Search.Result found, Map<String, Double> before,
+            NoiseSettings tuned, Judgement judgement, List<String> warnings) {
+        this(search, objective, samples, found, before, tuned, judgement, warnings, Map.of());
+    }
 
     /**
      * What an estimate was compared with.
@@ -58,7 +65,7 @@ public record Tuning(
             Performance defaults,
             Performance tuned) {}
 
-    /** True if the tuned settings did better than the rig file's on the samples for judging. */
+    /** True if the tuned settings did better than the rig file's on the samples for judging, by the objective. See also {@link #worse}. */
     public boolean improved() {
         return beats(judgement.before());
     }
@@ -106,6 +113,7 @@ public record Tuning(
         json.add("defaults", judgement.defaults().toJson());
         json.add("after", judgement.tuned().toJson());
         json.addProperty("improved", improved());
+        json.add("worse", numbers(worse));
         json.addProperty("beat_defaults", beatDefaults());
         JsonArray convergence = new JsonArray();
         found.history().forEach(generation -> convergence.add(Json.number(generation.best())));
