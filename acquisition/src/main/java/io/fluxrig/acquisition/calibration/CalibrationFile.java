@@ -120,8 +120,27 @@ public final class CalibrationFile {
         return all;
     }
 
+    /** Throws now what {@link #update} would for want of a place to write, so that nothing is measured in vain. */
+    public static void requireWritable(Path file) {
+        try {
+            new OutputFile(Files.exists(file) ? file.toRealPath() : file, true).close();
+        } catch (IOException e) {
+            throw DeviceException.unwritable(file, e);
+        }
+        Path history = historyOf(file);
+        if (Files.isDirectory(history)) {
+            new OutputFile(history.resolve("0.json"), true).close();
+        } else if (Files.exists(file) && Files.exists(history)) {
+            throw new BadInputException(history + " must be a folder, for the earlier versions of " + file);
+        }
+    }
+
+    private static Path historyOf(Path file) {
+        return file.resolveSibling(file.getFileName() + ".history");
+    }
+
     private static void keep(Path file) throws IOException {
-        Path history = Files.createDirectories(file.resolveSibling(file.getFileName() + ".history"));
+        Path history = Files.createDirectories(historyOf(file));
         try (Stream<Path> kept = Files.list(history)) {
             int last = kept.map(path -> String.valueOf(path.getFileName()))
                     .filter(name -> name.matches("\\d{1,9}\\.json"))

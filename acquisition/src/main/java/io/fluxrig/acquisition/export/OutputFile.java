@@ -14,7 +14,7 @@ public final class OutputFile implements AutoCloseable {
     private final boolean overwrite;
 
     /**
-     * Reserves a draft beside the target.
+     * Reserves a draft beside the target, and makes sure that the folder takes a new file.
      *
      * @param overwrite whether a target that has content may be replaced
      */
@@ -31,6 +31,16 @@ public final class OutputFile implements AutoCloseable {
         draft = parent.resolve(
                 "." + target.getFileName() + "." + ProcessHandle.current().pid() + ".part");
         draft.toFile().deleteOnExit();
+        // Only a write shows a read-only mount, a missing permission and a full disk alike.
+        try {
+            try {
+                Files.write(draft, new byte[1]);
+            } finally {
+                Files.deleteIfExists(draft);
+            }
+        } catch (IOException e) {
+            throw DeviceException.unwritable(target, e);
+        }
     }
 
     private void requireFree() {

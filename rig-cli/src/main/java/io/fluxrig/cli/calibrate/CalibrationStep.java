@@ -124,7 +124,8 @@ final class CalibrationStep {
             rig = rig();
         }
         if (saves) {
-            new OutputFile(target(rig), true).close();
+            CalibrationFile.requireWritable(target(rig));
+            new OutputFile(certificateOf(target(rig)), true).close();
         }
         CaptureOptions options = input == null ? CaptureOptions.NONE : capture.options(input, null);
         Calibrator calibrator = new Calibrator(
@@ -143,6 +144,10 @@ final class CalibrationStep {
         Path path = Objects.requireNonNull(rig.calibration().file());
         Path here = Path.of("").toAbsolutePath();
         return path.startsWith(here) ? here.relativize(path) : path;
+    }
+
+    private static Path certificateOf(Path file) {
+        return file.resolveSibling(String.valueOf(file.getFileName()).replaceFirst("(\\.calibration)?\\.json$", "") + ".certificate.html");
     }
 
     /** Saves a result unless it is only to be looked at, shows it with the step's own part, and gives the exit status. */
@@ -196,9 +201,7 @@ final class CalibrationStep {
             warnings.add("with this calibration the rig file needs a change: " + e.getMessage());
             return;
         }
-        Path page =
-                target.resolveSibling(String.valueOf(target.getFileName()).replaceFirst("(\\.calibration)?\\.json$", "")
-                        + ".certificate.html");
+        Path page = certificateOf(target);
         Certificate.of(calibrated).write(page, true);
         json.addProperty("certificate", page.toString());
         text.append(Format.line("Certificate", page.toString()));

@@ -12,6 +12,15 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class CalibrateIT {
+    /** No file can have a name of over 255 bytes, and the draft's is longer than this one. */
+    @Test
+    void aStepThatCouldNotSaveMeasuresNothing(@TempDir Path folder) throws Exception {
+        String name = "a".repeat(250) + ".json";
+        RigProcess step = RigProcess.run(folder, 3, "calibrate", "zero", "practice", "--calibration", name);
+        assertThat(step.err()).startsWith("rig: cannot write " + name);
+        assertThat(step.out()).isEmpty();
+    }
+
     @Test
     void thePracticeRigIsCalibratedAtAPromptAndFromItsRunningMotor(@TempDir Path folder) throws Exception {
         JsonObject proposed = RigProcess.run(folder, 0, "calibrate", "wiring", "practice", "--json")
