@@ -3,6 +3,7 @@ package io.fluxrig.cli.audit;
 import io.fluxrig.cli.console.Format;
 import io.fluxrig.cli.page.Chart;
 import io.fluxrig.cli.page.Page;
+import io.fluxrig.cli.page.Palette;
 import io.fluxrig.cli.page.Tone;
 import io.fluxrig.core.audit.Audit;
 import io.fluxrig.core.audit.AuditComparison;
@@ -13,6 +14,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.TreeMap;
+import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
@@ -36,14 +38,20 @@ public final class AuditPage {
         if (!report.passed()) {
             page.note(AuditTables.verdict(report) + ".", Tone.BAD);
         }
-        table(page.heading("Budget"), AuditTables.checks(report));
+        table(
+                page.heading("Budget"),
+                AuditTables.checks(report),
+                k -> report.checks().get(k).holds() ? Tone.PLAIN : Tone.BAD);
         addTimes(page.heading("Times"), audit);
         page.heading("Causes");
         if (report.stalls() > 0) {
             table(page, AuditTables.causes(report));
         }
         table(page, AuditTables.worst(report));
-        table(page.heading("Host"), AuditTables.conditions(report));
+        table(
+                page.heading("Host"),
+                AuditTables.conditions(report),
+                k -> report.conditions().get(k).remedy().isEmpty() ? Tone.PLAIN : Tone.WARN);
         if (comparison != null) {
             page.heading("Against " + comparison.against() + " (" + comparison.verdict() + ")");
             comparison.differences().forEach(page::paragraph);
@@ -55,10 +63,22 @@ public final class AuditPage {
     /** Adds the table of stages, the main findings and both charts. */
     public static void addTimes(Page page, Audit audit) {
         AuditReport report = audit.report();
-        table(page, AuditTables.stages(report));
+        List<List<String>> stages = AuditTables.stages(report);
+        table(page, stages, k -> fails(report, stages.get(k + 1).get(0)) ? Tone.BAD : Tone.PLAIN);
         AuditTables.facts(report).forEach(page::fact);
         report.remarks().forEach(remark -> page.note(remark, Tone.WARN));
-        page.chart(percentiles(audit)).chart(overTime(audit));
+        Palette palette = new Palette();
+        page.chart(percentiles(audit, palette)).chart(overTime(audit, palette));
+    }
+
+    /** A check of time is named after its stage and its percentile. */
+    private static boolean fails(AuditReport report, String stage) {
+        return report.checks().stream()
+                .anyMatch(check -> !check.holds() && check.name().startsWith(stage + " "));
+    }
+
+    private static void table(Page page, List<List<String>> rows, IntFunction<Tone> tones) {
+        page.table(rows.get(0), rows.subList(1, rows.size()), tones);
     }
 
     private static void table(Page page, List<List<String>> rows) {
@@ -66,8 +86,8 @@ public final class AuditPage {
     }
 
     /** Along x stands the number of nines: 1 is p90 and 2 is p99. A curve ends where its cycles no longer support it. */
-    private static Chart percentiles(Audit audit) {
-        Chart chart = new Chart("Time by percentile", "percentile", "time (µs)").logY();
+    private static Chart percentiles(Audit audit, Palette palette) {
+        Chart chart = new Chart("Time by percentile", "percentile", "time (µs)", palette).logY();
         for (String name : CURVES) {
             Histogram times = audit.histograms().get(name);
             if (times != null) {
@@ -103,10 +123,10 @@ public final class AuditPage {
         return 100 * (1 - Math.pow(10, -nines));
     }
 
-    private static Chart overTime(Audit audit) {
+    private static Chart overTime(Audit audit, Palette palette) {
         List<Timeline.Slice> slices = audit.timeline().slices();
         double[] seconds = slices.stream().mapToDouble(Timeline.Slice::timeS).toArray();
-        Chart chart = new Chart("The longest in each slice of the run", "time (s)", "time (µs)")
+        Chart chart = new Chart("The longest in each slice of the run", "time (s)", "time (µs)", palette)
                 .logY()
                 .line(
                         "latency",

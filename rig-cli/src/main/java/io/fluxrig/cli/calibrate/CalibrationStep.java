@@ -147,7 +147,8 @@ final class CalibrationStep {
     }
 
     private static Path certificateOf(Path file) {
-        return file.resolveSibling(String.valueOf(file.getFileName()).replaceFirst("(\\.calibration)?\\.json$", "") + ".certificate.html");
+        return file.resolveSibling(
+                String.valueOf(file.getFileName()).replaceFirst("(\\.calibration)?\\.json$", "") + ".certificate.html");
     }
 
     /** Saves a result unless it is only to be looked at, shows it with the step's own part, and gives the exit status. */

@@ -20,10 +20,17 @@ public final class Chart {
     private final JsonArray limits = new JsonArray();
     private final JsonArray marks = new JsonArray();
     private final String title;
+    private final Palette palette;
 
     /** An empty chart. The labels carry their units, as in {@code "time (s)"}. */
     public Chart(String title, String xLabel, String yLabel) {
+        this(title, xLabel, yLabel, new Palette());
+    }
+
+    /** The same with the colours of other charts. */
+    public Chart(String title, String xLabel, String yLabel, Palette palette) {
         this.title = title;
+        this.palette = palette;
         xAxis.addProperty("label", xLabel);
         yAxis.addProperty("label", yLabel);
         spec.add("x", xAxis);
@@ -47,6 +54,13 @@ public final class Chart {
     /** Adds a dashed line, for a reference or a model. */
     public Chart dashed(String name, double[] x, double[] y) {
         return add("dashed", name, x, y);
+    }
+
+    /** Adds the model that was fitted to the series of this name: dashed, and in that one's colour. */
+    public Chart fit(String name, double[] x, double[] y) {
+        add("dashed", name, x, y);
+        series.get(series.size() - 1).getAsJsonObject().addProperty("name", name + " fit");
+        return this;
     }
 
     /** Adds a series of dots. */
@@ -138,6 +152,7 @@ public final class Chart {
         JsonObject one = new JsonObject();
         one.addProperty("name", name);
         one.addProperty("style", style);
+        one.addProperty("colour", palette.colourOf(name));
         one.add("x", numbers(x));
         one.add("y", numbers(y));
         series.add(one);

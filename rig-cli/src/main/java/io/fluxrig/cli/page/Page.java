@@ -4,6 +4,7 @@ import com.google.gson.Gson;
 import io.fluxrig.acquisition.export.OutputFile;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
 
 /** Builds an HTML page that needs no other file and no network. Every text given to it is shown as text. */
@@ -72,6 +73,11 @@ public final class Page {
 
     /** Adds a table. A column of numbers, with or without units, is aligned to the right. */
     public Page table(List<String> header, List<List<String>> rows) {
+        return table(header, rows, row -> Tone.PLAIN);
+    }
+
+    /** The same, with each row in the tone that its number from 0 gives. */
+    public Page table(List<String> header, List<List<String>> rows, IntFunction<Tone> tones) {
         boolean[] numeric = new boolean[header.size()];
         for (int k = 0; k < numeric.length; k++) {
             int column = k;
@@ -80,9 +86,11 @@ public final class Page {
                             || NUMBER.matcher(row.get(column)).matches());
         }
         body.append("<div class=\"table\"><table><thead>");
-        row("th", header, numeric);
+        row("th", header, numeric, Tone.PLAIN);
         body.append("</thead><tbody>");
-        rows.forEach(row -> row("td", row, numeric));
+        for (int k = 0; k < rows.size(); k++) {
+            row("td", rows.get(k), numeric, tones.apply(k));
+        }
         body.append("</tbody></table></div>\n");
         return this;
     }
@@ -145,8 +153,8 @@ public final class Page {
         OutputFile.write(file, overwrite, html());
     }
 
-    private void row(String tag, List<String> cells, boolean[] numeric) {
-        body.append("<tr>");
+    private void row(String tag, List<String> cells, boolean[] numeric, Tone tone) {
+        body.append(tone == Tone.PLAIN ? "<tr>" : "<tr class=\"" + tone.style() + "\">");
         for (int k = 0; k < cells.size(); k++) {
             body.append('<').append(tag).append(k < numeric.length && numeric[k] ? " class=\"number\">" : ">");
             body.append(escape(cells.get(k))).append("</").append(tag).append('>');

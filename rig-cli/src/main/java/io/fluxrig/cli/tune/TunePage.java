@@ -21,7 +21,8 @@ final class TunePage {
         Chart chart = new Chart("Convergence, on the samples tuned on", "candidates tried", TuneText.scale(tuning))
                 .line("best so far", tried, best)
                 .limit("defaults", TuneText.shown(tuning, 0));
-        boolean plain = tuning.improved() && tuning.beatDefaults() && tuning.worse().isEmpty();
+        boolean plain =
+                tuning.improved() && tuning.beatDefaults() && tuning.worse().isEmpty();
         Page page = new Page("Tuning of " + rig)
                 .subtitle(TuneText.search(tuning))
                 .verdict(plain ? "BETTER" : tuning.improved() ? "MIXED" : "NO GAIN", plain ? Tone.GOOD : Tone.WARN)

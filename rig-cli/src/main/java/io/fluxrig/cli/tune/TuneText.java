@@ -52,7 +52,9 @@ final class TuneText {
     static String verdict(Tuning tuning) {
         if (tuning.improved()) {
             String change = tuning.worse().isEmpty() ? "better than before" : tradeOff(tuning);
-            return tuning.beatDefaults() ? change : change + "; it did not beat the defaults, which you get by deleting q and r";
+            return tuning.beatDefaults()
+                    ? change
+                    : change + "; it did not beat the defaults, which you get by deleting q and r";
         }
         return tuning.beatDefaults() ? "it did not beat the rig file's own Q and R" : "it did not beat the defaults";
     }
@@ -61,7 +63,8 @@ final class TuneText {
         return "a trade-off: the " + (tuning.objective() == Objective.ERROR ? "combined error" : "likelihood")
                 + " is better, but the error is larger in "
                 + tuning.worse().entrySet().stream()
-                        .map(one -> String.format(Locale.ROOT, "%s by %.0f %%", one.getKey(), 100 * (one.getValue() - 1)))
+                        .map(one ->
+                                String.format(Locale.ROOT, "%s by %.0f %%", one.getKey(), 100 * (one.getValue() - 1)))
                         .collect(Collectors.joining(", "));
     }
 

@@ -3,7 +3,7 @@
 // Draws the charts that Chart.java describes.
 
 /** @typedef {{label: string, log?: boolean, ticks?: number[], labels?: string[]}} AxisSpec */
-/** @typedef {{name: string, style: "line" | "curve" | "dashed" | "points" | "band", x: (number | null)[], y: (number | null)[]}} SeriesSpec */
+/** @typedef {{name: string, colour: number, style: "line" | "curve" | "dashed" | "points" | "band", x: (number | null)[], y: (number | null)[]}} SeriesSpec */
 /**
  * @typedef {object} ChartSpec
  * @property {AxisSpec} x
@@ -109,15 +109,15 @@
         ],
         series: [
           { label: spec.x.label, value },
-          ...spec.series.map((series, index) => ({
+          ...spec.series.map((series) => ({
             label: series.name,
             value,
-            stroke: Look.trace(index),
+            stroke: Look.trace(series.colour),
             width: series.x.length > 1000 ? 1 : 1.75,
             dash: series.style === "dashed" ? [6, 4] : [],
-            points: { show: ["points", "curve"].includes(series.style) || series.x.length === 1, size: 6, fill: Look.trace(index) },
+            points: { show: ["points", "curve"].includes(series.style) || series.x.length === 1, size: 6, fill: Look.trace(series.colour) },
             ...(series.style === "points" && { paths: () => null }),
-            ...(series.style === "band" && { paths: band, width: 1, fill: `${Look.trace(index)}40` }),
+            ...(series.style === "band" && { paths: band, width: 1, fill: `color-mix(in srgb, ${Look.trace(series.colour)} 25%, transparent)` }),
           })),
         ],
         hooks: {

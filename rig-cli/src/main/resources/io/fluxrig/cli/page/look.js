@@ -114,8 +114,12 @@ const Look = (() => {
     });
   }
 
-  /** @param {number} index */
-  const trace = (index) => traces[index % traces.length];
+  /** @param {number} index Past the theme's own colours come shades of them, towards the ink and then towards the paper. */
+  function trace(index) {
+    const round = Math.floor(index / traces.length);
+    const colour = traces[index % traces.length];
+    return round ? `color-mix(in srgb, ${colour} ${Math.round(100 / (1 + Math.ceil(round / 2)))}%, ${css(round % 2 ? "ink" : "paper")})` : colour;
+  }
 
   return { css, font, number, axis, inside, marks, level, trace };
 })();

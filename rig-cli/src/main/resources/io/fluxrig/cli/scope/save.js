@@ -29,7 +29,7 @@ const Save = (() => {
   function paint(pen, part) {
     for (const canvas of part.querySelectorAll("canvas")) {
       const { left, top, width, height } = canvas.getBoundingClientRect();
-      if (width && height) pen.drawImage(canvas, left, top, width, height);
+      if (width && height) pen.drawImage(canvas, Math.round(left), Math.round(top), width, height);
     }
     pen.fillStyle = Look.css("ink");
     pen.font = Look.font(11);
@@ -78,9 +78,9 @@ const Save = (() => {
     pen.fillText(title.filter(Boolean).join("  ·  "), 10, TITLE_PIXELS / 2 + 2, width - 20);
     pen.translate(0, TITLE_PIXELS);
     boxes.forEach((box, k) => {
-      pen.translate(-box.left, -box.top);
+      pen.translate(-Math.round(box.left), -Math.round(box.top));
       columns[k].forEach((part) => paint(pen, part));
-      pen.translate(box.left + box.width, box.top);
+      pen.translate(Math.round(box.left) + Math.round(box.width), Math.round(box.top));
     });
     const stretch = [sweep.from, sweep.from + sweep.span];
     const picture = await new Promise((done) => canvas.toBlob(done));

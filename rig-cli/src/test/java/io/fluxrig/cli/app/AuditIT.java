@@ -9,6 +9,8 @@ import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
 import org.HdrHistogram.HistogramLogReader;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -49,6 +51,18 @@ class AuditIT {
                         .out())
                 .contains("FAIL on estimate p", "Against     run (pass)", "empty loop", "kernel preemption")
                 .containsPattern("estimate p50 .* 1\n");
+        String page = Files.readString(temp.resolve("run/audit/audit.html"));
+        assertThat(page)
+                .contains(
+                        "<tr class=\"bad\"><td>estimate p",
+                        "<tr class=\"bad\"><td>estimate</td>",
+                        "<tr><td>calibrate</td>");
+        List<String> colours = Pattern.compile("\"name\":\"cycle\",[^}]*?\"colour\":(\\d+)")
+                .matcher(page)
+                .results()
+                .map(found -> found.group(1))
+                .toList();
+        assertThat(colours).hasSize(2).containsOnly(colours.get(0));
         assertThat(RigProcess.run(temp, 2, "audit", "run", "--period", "1ms").err())
                 .contains("--period is for a new run");
         assertThat(RigProcess.run(temp, 2, "audit", "--against", "run/summary.json")

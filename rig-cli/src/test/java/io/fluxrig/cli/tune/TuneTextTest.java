@@ -14,7 +14,8 @@ class TuneTextTest {
         Performance before = new Performance(Map.of("flux", 1.0, "speed", 1.0), 0, 1, 1);
         Performance after = new Performance(Map.of("flux", flux, "speed", 0.3), 0, 1, 1);
         Tuning.Judgement judgement = new Tuning.Judgement("a run", 100, Map.of(), before, before, after);
-        return TuneText.verdict(new Tuning(null, Objective.ERROR, 100, null, Map.of(), null, judgement, List.of(), worse));
+        return TuneText.verdict(
+                new Tuning(null, Objective.ERROR, 100, null, Map.of(), null, judgement, List.of(), worse));
     }
 
     @Test

@@ -77,9 +77,9 @@ public final class Excerpt {
     private Excerpt(Rig rig, BoardInfo board, List<RawFrame> frames, List<String> warnings, @Nullable Path input) {
         this.input = input;
         if (frames.size() < FEWEST_SAMPLES) {
-            throw new BadInputException(
-                    (input == null ? board.name() : input) + " gave " + frames.size() + " samples, and at least " + FEWEST_SAMPLES + " are needed"
-                            + warnings.stream().map(w -> "; " + w).collect(Collectors.joining()));
+            throw new BadInputException((input == null ? board.name() : input) + " gave " + frames.size()
+                    + " samples, and at least " + FEWEST_SAMPLES + " are needed"
+                    + warnings.stream().map(w -> "; " + w).collect(Collectors.joining()));
         }
         this.rig = rig;
         this.board = board;

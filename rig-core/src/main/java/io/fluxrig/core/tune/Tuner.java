@@ -153,7 +153,8 @@ public final class Tuner {
                 before,
                 best,
                 judgement,
-                warnings(found, best, range, worse), worse);
+                warnings(found, best, range, worse),
+                worse);
     }
 
     private Map<String, Double> worse(Tuning.Judgement judgement, NoiseSettings best) {

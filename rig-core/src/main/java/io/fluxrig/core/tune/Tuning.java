@@ -29,13 +29,21 @@ public record Tuning(
         Map<String, Double> before,
         NoiseSettings tuned,
         Judgement judgement,
-        List<String> warnings, Map<String, Double> worse) {
+        List<String> warnings,
+        Map<String, Double> worse) {
     /** A gain under 1 % of error, or 0.01 of log-likelihood a sample, is not worth a change. */
     static final double MARGIN = 0.01;
 
     /** The same with no estimate worse. */
-    public Tuning(Search search, Objective objective, int samples, Search.Result found, Map<String, Double> before,
-            NoiseSettings tuned, Judgement judgement, List<String> warnings) {
+    public Tuning(
+            Search search,
+            Objective objective,
+            int samples,
+            Search.Result found,
+            Map<String, Double> before,
+            NoiseSettings tuned,
+            Judgement judgement,
+            List<String> warnings) {
         this(search, objective, samples, found, before, tuned, judgement, warnings, Map.of());
     }
 

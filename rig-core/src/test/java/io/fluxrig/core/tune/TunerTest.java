@@ -4,29 +4,26 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.Rigs;
+import io.fluxrig.core.run.LiveRun;
+import io.fluxrig.core.run.RunOptions;
 import io.fluxrig.estimators.api.NoiseSettings;
 import io.fluxrig.estimators.tuning.Method;
 import io.fluxrig.estimators.tuning.Search;
 import java.nio.file.Path;
 import java.util.Arrays;
-import io.fluxrig.core.run.LiveRun;
-import io.fluxrig.core.run.RunOptions;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
-import org.junit.jupiter.api.io.TempDir;
-import io.fluxrig.acquisition.capture.CaptureOptions;
-import io.fluxrig.estimators.api.NoiseSettings;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -88,8 +85,10 @@ class TunerTest {
         Tuning tuning = new Tuner(Excerpt.simulate(rig, SPAN, 0), judged, null, List.of("torque"))
                 .tune(SEARCH, Tuner.USUAL_RANGE, 2, Search.Watcher.NONE);
         Trial all = new Trial(judged, k -> true, List.of());
-        Map<String, Double> before = all.run(NoiseSettings.DERIVED, Set.of(Objective.ERROR)).errors();
-        Map<String, Double> ratios = new HashMap<>(all.run(tuning.tuned(), Set.of(Objective.ERROR)).errors());
+        Map<String, Double> before =
+                all.run(NoiseSettings.DERIVED, Set.of(Objective.ERROR)).errors();
+        Map<String, Double> ratios =
+                new HashMap<>(all.run(tuning.tuned(), Set.of(Objective.ERROR)).errors());
         ratios.replaceAll((name, error) -> error / before.get(name));
         ratios.values().removeIf(ratio -> ratio <= 1.01);
         assertThat(tuning.improved()).isTrue();
@@ -101,13 +100,19 @@ class TunerTest {
         Rig rig = Rigs.parse(MISINFORMED.replaceFirst("(?m)^duration = .*", "duration = 0.2"));
         Path folder = temp.resolve("monday");
         LiveRun live = LiveRun.prepare(rig, new RunOptions(folder, true, RunOptions.Start.NOW));
- live.start();
- live.finish();
+        live.start();
+        live.finish();
         Excerpt run = Excerpt.read(rig, folder, CaptureOptions.NONE, SPAN);
         Search brief = new Search(Method.DEFAULT, 4, 1, 1);
-        assertThat(new Tuner(run, null, null, List.of()).tune(brief, 1, 1, Search.Watcher.NONE).judgement().source())
+        assertThat(new Tuner(run, null, null, List.of())
+                        .tune(brief, 1, 1, Search.Watcher.NONE)
+                        .judgement()
+                        .source())
                 .isEqualTo("every third stretch of " + folder);
-        assertThat(new Tuner(run, run, null, List.of()).tune(brief, 1, 1, Search.Watcher.NONE).judgement().source())
+        assertThat(new Tuner(run, run, null, List.of())
+                        .tune(brief, 1, 1, Search.Watcher.NONE)
+                        .judgement()
+                        .source())
                 .isEqualTo(folder.toString());
     }
 
