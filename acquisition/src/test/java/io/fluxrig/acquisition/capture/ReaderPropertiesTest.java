@@ -10,6 +10,7 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -26,6 +27,16 @@ import net.jqwik.api.lifecycle.BeforeTry;
 
 /** Random values, written in each layout, come back as they were. */
 class ReaderPropertiesTest {
+    /** The least that makes a workbook around one sheet. */
+    private static final Map<String, String> FRAME = Map.of(
+            "[Content_Types].xml",
+            "<Types/>",
+            "xl/_rels/workbook.xml.rels",
+            "<Relationships><Relationship Id='a' Target='worksheets/sheet1.xml'/></Relationships>",
+            "xl/workbook.xml",
+            "<workbook xmlns:r='http://schemas.openxmlformats.org/officeDocument/2006/relationships'>"
+                    + "<sheets><sheet name='Run' r:id='a'/></sheets></workbook>");
+
     private Path file = Path.of("");
 
     @BeforeTry
@@ -103,7 +114,7 @@ class ReaderPropertiesTest {
     }
 
     @Property(tries = 30, seed = "3")
-    void aSheetWithNumbersAndTextAnywhereOnIt(@ForAll long seed) throws Exception {
+    void aSheetWithNumbersAndTextAnywhereOnIt(@ForAll long seed) throws IOException {
         SplittableRandom random = new SplittableRandom(seed);
         double[][] values = values(random);
         String margin = "<c/>".repeat(random.nextInt(3));
@@ -120,7 +131,7 @@ class ReaderPropertiesTest {
                                                 Double.toString(values[k][row]).replace(".", mark))
                                         : "<c><v>" + values[k][row] + "</v></c>")
                         + "</row>");
-        Map<String, String> parts = SampleFiles.unzip(Files.readAllBytes(SampleFiles.get("plain.xlsx")));
+        Map<String, String> parts = new HashMap<>(FRAME);
         parts.put(
                 "xl/worksheets/sheet1.xml",
                 "<worksheet><sheetData>" + "<row/>".repeat(random.nextInt(3)) + "<row>" + margin + text.formatted("t")

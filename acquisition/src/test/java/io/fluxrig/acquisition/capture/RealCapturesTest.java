@@ -30,7 +30,8 @@ class RealCapturesTest {
         assertThat(summary.lostSamples()).isZero();
         assertThat(summary.period()).isCloseTo(period, withinPercentage(0.05));
         assertThat(summary.channels()).hasSize(channels);
-        assertThat(summary.warnings()).hasSize(name.contains("cut-short") ? 1 : 0);
+        // ControlDesk's file has d and q currents, and no column that is named as their angle.
+        assertThat(summary.warnings()).hasSize(name.matches(".*cut-short.*|controldesk.mat") ? 1 : 0);
     }
 
     @ParameterizedTest
