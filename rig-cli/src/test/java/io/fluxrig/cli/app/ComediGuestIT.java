@@ -65,7 +65,7 @@ class ComediGuestIT {
             pacing = "sleep_then_spin"
             [limits]
             current = 10
-            stale = 60
+            stale = 10
             [[outputs]]
             dac = 1
             signal = "running"
@@ -82,8 +82,8 @@ class ComediGuestIT {
             pacing = "sleep_then_spin"
             [limits]
             current = 10
-            stale = 60
-            second = 40000
+            stale = 10
+            signals = { second = 40000 }
             [[outputs]]
             dac = 1
             signal = "second"
@@ -112,6 +112,13 @@ class ComediGuestIT {
         copy("comedi_guest.sh", "guest.sh");
         copy("read_dacs.c", "read_dacs.c");
         run("gcc", "read_dacs.c", "-o", "read_dacs", "-lcomedi");
+        RigProcess.run(shared, 0, "check", "stream.toml");
+        RigProcess.run(shared, 0, "check", "loopback.toml");
+        // Emulation is slow at loading classes, so the guest gets an archive of them. It runs without one too.
+        try (RigProcess training = RigProcess.with(
+                "-XX:ArchiveClassesAtExit=classes.jsa", shared, "run", "--duration", "0.1s", "--json")) {
+            training.process.waitFor(3, TimeUnit.MINUTES);
+        }
         String guest = System.getenv("FLUXRIG_GUEST");
         List<String> qemu = new ArrayList<>(
                 List.of("qemu-system-x86_64 -accel tcg -smp 2 -m 1536 -nic none -nographic -no-reboot".split(" ")));
@@ -231,6 +238,7 @@ class ComediGuestIT {
                 .as(text("kill.err"))
                 .containsEntry("kill.before", RUNNING)
                 .containsEntry("freeze.after", SAFE)
+                .containsEntry("freeze.resumed", SAFE)
                 .containsEntry("kill.restarted", RUNNING)
                 .containsEntry("kill.after", SAFE);
         assertThat(text("kill.err")).contains("watchdog", "its guardian has set the safe outputs");

@@ -6,9 +6,10 @@ shared=/dev/shm/shared
 work=/dev/shm/work
 mkdir $work
 cd $work || exit 1
-cp $shared/*.toml $shared/read_dacs .
+cp $shared/*.toml $shared/read_dacs $shared/classes.jsa .
 export PATH=/usr/bin:/bin LANG=C.UTF-8 HOME=$work FLUXRIG_SOCKETS=$work/sockets
-export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -Djava.io.tmpdir=$work -Djna.tmpdir=$work -Duser.home=$work"
+export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -XX:SharedArchiveFile=classes.jsa -Xlog:disable
+  -Djava.io.tmpdir=$work -Djna.tmpdir=$work -Duser.home=$work"
 rig=$FLUXRIG_HOME/bin/rig
 
 note() {
@@ -18,10 +19,10 @@ note() {
 
 # await CODES SECONDS: waits for the DACs to hold these codes, or for the rig to end.
 await() {
-  tries=$(($2 * 2))
+  tries=$(($2 / 2))
   while [ "$(./read_dacs)" != "$1" ] && [ $tries -gt 0 ] && kill -0 "$pid" 2>/dev/null; do
     tries=$((tries - 1))
-    sleep 0.5
+    sleep 2
   done
 }
 
@@ -45,8 +46,12 @@ kill -STOP $pid
 await "$SAFE" 60
 note freeze.after "$(./read_dacs)"
 kill -CONT $pid
-"$rig" reset
-"$rig" start
+sleep 5
+note freeze.resumed "$(./read_dacs)"
+# Over the socket, which spares two more JVMs.
+for command in reset start; do
+  echo "{\"command\": \"$command\"}" | socat -t 30 - UNIX-CONNECT:"$(echo "$FLUXRIG_SOCKETS"/*.sock)",shut-none | cut -c 1-100
+done
 await "$RUNNING" 60
 note kill.restarted "$(./read_dacs)"
 kill -KILL $pid

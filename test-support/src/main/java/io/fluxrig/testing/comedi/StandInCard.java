@@ -54,8 +54,9 @@ public final class StandInCard {
         RAMP,
         AMPLITUDE,
         PHASE_DEGREES,
-        /** What an armed counter reads. */
+        /** What an armed counter reads, and by how much that grows in each second of a stream. */
         SHAFT,
+        SHAFT_RATE,
         /** The ranges are ±5 V, ±10 V, 0 to 10 V and 0 to 20 mA. */
         INPUT_RANGE,
         INPUT_REFERENCE,

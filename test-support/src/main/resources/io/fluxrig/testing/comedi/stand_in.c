@@ -31,7 +31,8 @@
 struct slots {
     int64_t model[CHANNELS], open_error[CHANNELS], read_error[CHANNELS], dac_error[CHANNELS];
     int64_t burst[CHANNELS], slow_ppm[CHANNELS], largest_buffer[CHANNELS], conversion_ns[CHANNELS];
-    int64_t level[CHANNELS], ramp[CHANNELS], amplitude[CHANNELS], phase_degrees[CHANNELS], shaft[CHANNELS];
+    int64_t level[CHANNELS], ramp[CHANNELS], amplitude[CHANNELS], phase_degrees[CHANNELS];
+    int64_t shaft[CHANNELS], shaft_rate[CHANNELS];
     int64_t input_range[CHANNELS], input_reference[CHANNELS], dac[CHANNELS], dac_range[CHANNELS];
     int64_t line[CHANNELS], line_is_output[CHANNELS], line_rises[CHANNELS], line_0_at_dac_write[CHANNELS];
     int64_t counter_armed[CHANNELS], counter_mode[CHANNELS], counter_a[CHANNELS], counter_b[CHANNELS];
@@ -283,7 +284,8 @@ static int counter_instruction(comedi_t *it, comedi_insn *insn) {
     unsigned k = model(it) == S626 ? CR_CHAN(insn->chanspec) : insn->subdev - FIRST_COUNTER;
     lsampl_t *data = insn->data;
     if (insn->insn == INSN_READ && insn->n == 1) {
-        data[0] = s->counter_armed[k] ? (lsampl_t)s->shaft[k] & comedi_get_maxdata(it, insn->subdev, 0) : 0;
+        int64_t count = s->shaft[k] + (it->running ? s->shaft_rate[k] * (now_ns() - it->start_ns) / 1000000000 : 0);
+        data[0] = s->counter_armed[k] ? (lsampl_t)count & comedi_get_maxdata(it, insn->subdev, 0) : 0;
     } else if (insn->insn != INSN_CONFIG) {
         return insn->insn == INSN_WRITE ? 0 : fail(EINVAL);
     } else if (model(it) == S626 && insn->n == 1 && data[0] == 0) {

@@ -26,17 +26,12 @@ public final class ComediBoard implements Board {
     /** Assumed, from the end of a scan until the outputs are set: the interrupt, the cycle and the bus. */
     private static final long ANSWER_NS = 10_000;
 
-    /** A counter shows the present, not the tick. One that is read later than this, or half a period, is left out. */
-    private static final long LATEST_COUNT_NS = 50_000;
-
     private final Setup setup;
     private final Scans scans;
-    private final InstructionList counts;
+    private final CounterReader counters;
     private final CardOutputs outputs;
     private final boolean rehearsing;
     private final int analogInputs;
-    private final int counters;
-    private final long latestCountNs;
     private final long ticksPerBeat;
 
     private Guardian guardian = Guardian.none();
@@ -48,19 +43,17 @@ public final class ComediBoard implements Board {
 
     /** What a board shares with its rehearsals. */
     private record Setup(
-            Card card, ComediSettings settings, BoardInfo info, OutputPlan plan, List<Instruction> readCounts) {}
+            Card card, ComediSettings settings, BoardInfo info, OutputPlan plan, List<Counters.Unit> counters) {}
 
     private ComediBoard(Setup setup, Scans scans, boolean rehearsing) {
         this.setup = setup;
         this.scans = scans;
         this.rehearsing = rehearsing;
         ComediSettings.Lines lines = setup.settings().outputs().lines();
-        counts = new InstructionList(setup.card(), setup.readCounts(), "read its counters", rehearsing);
+        counters =
+                new CounterReader(setup.card(), setup.counters(), scans.timing().periodNs(), rehearsing);
         outputs = new CardOutputs(setup.card(), setup.plan(), lines, rehearsing);
-        counters = setup.readCounts().size();
-        analogInputs = setup.info().inputs().size() - counters;
-        Scans.Timing timing = scans.timing();
-        latestCountNs = timing.scanNs() + Math.min(LATEST_COUNT_NS, timing.periodNs() / 2);
+        analogInputs = setup.info().inputs().size() - setup.counters().size();
         ticksPerBeat =
                 Math.max(1, Math.round(0.5 / lines.heartbeatHz() / setup.info().periodS()));
     }
@@ -82,10 +75,10 @@ public final class ComediBoard implements Board {
             }
             Scans.Timing timing = analog.scans().timing();
             List<BoardInfo.Input> inputs = new ArrayList<>(analog.described());
-            List<Instruction> readCounts = new ArrayList<>();
+            List<Counters.Unit> units = new ArrayList<>();
             for (ComediSettings.Counter counter : settings.counters()) {
                 Counters.Unit unit = Counters.start(card, counter);
-                readCounts.add(Instruction.read(unit.subdevice(), unit.channel()));
+                units.add(unit);
                 inputs.add(BoardInfo.Input.counter(
                         "counter" + counter.number(), unit.bits(), (double) timing.scanNs() / 1e9));
             }
@@ -100,7 +93,7 @@ public final class ComediBoard implements Board {
                     plan.dacs(),
                     Double.isNaN(statedS) ? (double) delayNs / 1e9 : statedS,
                     List.of());
-            return new ComediBoard(new Setup(card, settings, info, plan, readCounts), analog.scans(), false);
+            return new ComediBoard(new Setup(card, settings, info, plan, units), analog.scans(), false);
         } catch (RuntimeException e) {
             card.close();
             throw e;
@@ -144,13 +137,7 @@ public final class ComediBoard implements Board {
 
     @Override
     public void read(RawFrame frame) {
-        if (counters > 0) {
-            counts.run();
-            boolean timely = System.nanoTime() - dueNs <= latestCountNs;
-            for (int k = 0; k < counters; k++) {
-                frame.values[analogInputs + k] = timely ? (double) Integer.toUnsignedLong(counts.get(k)) : Double.NaN;
-            }
-        }
+        counters.read(dueNs + scans.timing().scanNs(), frame.values);
         scans.read(frame);
         frames++;
         expired = guardian.takeExpiry();

@@ -21,6 +21,7 @@ import io.fluxrig.timing.stages.AllocationMeter;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -296,6 +297,32 @@ class ComediBoardTest {
         Thread.sleep(10);
         next();
         assertThat(frame.values[3]).isNaN();
+    }
+
+    @Test
+    void theLoopsJitterDoesNotShowInTheCounts() throws IOException {
+        plug(Model.S626);
+        counters = List.of(new Counter(0, NONE, NONE));
+        // A count each microsecond, down through zero.
+        card.set(Slot.SHAFT, 0, 15_000);
+        card.set(Slot.SHAFT_RATE, 0, -1_000_000);
+        start();
+        List<Double> misses = new ArrayList<>();
+        while (misses.size() < 200) {
+            double before = frame.values[3];
+            long dueNs = board.await();
+            if (dueNs != Board.NOTHING_YET) {
+                while (System.nanoTime() - dueNs < frame.counter % 2 * 30_000) {
+                    Thread.onSpinWait();
+                }
+                board.read(frame);
+                if (!Double.isNaN(frame.values[3] - before)) {
+                    misses.add(Math.abs(Math.IEEEremainder(frame.values[3] - before + 300, 1 << 24)));
+                }
+            }
+        }
+        // Uncorrected, each step would be 30 counts off.
+        assertThat(misses.stream().sorted().toList().get(150)).isLessThan(5);
     }
 
     @ParameterizedTest
