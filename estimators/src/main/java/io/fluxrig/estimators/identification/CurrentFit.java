@@ -1,10 +1,12 @@
 package io.fluxrig.estimators.identification;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.function.ToDoubleFunction;
 import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
 import org.hipparchus.linear.Array2DRowRealMatrix;
 import org.hipparchus.linear.ArrayRealVector;
 import org.hipparchus.linear.MatrixUtils;
@@ -21,6 +23,10 @@ final class CurrentFit {
 
     private final CurrentProblem problem;
     private final double[] point;
+
+    /** The coordinates that ended at a bound. */
+    private final int[] atBound;
+
     private final Prediction prediction;
     private final Identification.Quality quality;
 
@@ -34,10 +40,16 @@ final class CurrentFit {
 
     private final RealVector pull;
 
+    /** The slope that holding the values near their start gives the cost. */
+    private final RealVector restraint;
+
     CurrentFit(CurrentProblem problem) {
         this.problem = problem;
         DriveRecord record = problem.record();
         double[] best = problem.solve();
+        atBound = IntStream.range(0, best.length)
+                .filter(k -> problem.free().get(k).atBound(best[k]))
+                .toArray();
         double misfit = problem.predict(best).misfit();
 
         RealVector misses = new ArrayRealVector(problem.misses(best), false);
@@ -62,6 +74,7 @@ final class CurrentFit {
         double present = Math.min(1, misfit * misfit / (noise * noise));
         falseInformation = noiseSlopes.multiplyTransposed(noiseSlopes).scalarMultiply(present);
         pull = noiseSlopes.operate(caused).mapMultiply(present);
+        restraint = problem.weights(misfit, misses.getDimension()).ebeMultiply(new ArrayRealVector(best));
         RealVector correction =
                 solved(pull, Math.pow(CurrentProblem.REGULARISATION * misfit, 2) * misses.getDimension());
         // A commanded voltage has no noise, whatever is said of it; and a large correction is beyond a linear one's
@@ -126,8 +139,9 @@ final class CurrentFit {
                     (function.applyAsDouble(problem.values(CurrentProblem.nudged(point, k))) / value - 1)
                             / CurrentProblem.NUDGE);
         }
-        // A value at its bound has no gradient, and was not found.
-        if (!quality.fits() || !(gradient.getNorm() > 0) || gradient.isInfinite()) {
+        // What rests on a value at its bound was not found.
+        boolean bounded = Arrays.stream(atBound).anyMatch(k -> Math.abs(gradient.getEntry(k)) > LEAST_UNCERTAINTY);
+        if (!quality.fits() || bounded || !(gradient.getNorm() > 0) || gradient.isInfinite()) {
             return FittedValue.unknown(name, unit, value);
         }
         RealVector weights = solved(gradient, 0);
@@ -137,7 +151,10 @@ final class CurrentFit {
         double scatter =
                 pushes.operate(weights).getNorm() / Math.sqrt(NOISE_DRAWS) * quality.misfit() / quality.noise();
         double falseShare = weights.dotProduct(falseInformation.operate(weights)) / gradient.dotProduct(weights);
-        double bias = Math.max(falseShare, Math.abs(weights.dotProduct(pull)));
+        // False information misleads the least known value by that share, and this one as far as it follows that value.
+        double follows = Math.min(1, 2 * gradient.dotProduct(weights) / weights.getLInfNorm());
+        double bias = Math.max(falseShare * follows, Math.abs(weights.dotProduct(pull)));
+        double heldBack = weights.dotProduct(restraint);
         // A misfit beyond the noise is the model's own error. At worst, taken as three deviations, it all acts on this
         // value.
         double modelError = quality.modelError() / effect / 3;
@@ -145,7 +162,7 @@ final class CurrentFit {
                 name,
                 unit,
                 value,
-                Math.sqrt(DoubleStream.of(scatter, bias, modelError, LEAST_UNCERTAINTY)
+                Math.sqrt(DoubleStream.of(scatter, bias, heldBack, modelError, LEAST_UNCERTAINTY)
                         .map(v -> v * v)
                         .sum()));
     }

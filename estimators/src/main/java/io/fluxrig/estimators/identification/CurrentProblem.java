@@ -42,14 +42,24 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
      *
      * @param start where it begins
      * @param scale its likely size; zero for a positive value, which is then fitted by its logarithm
+     * @param hold how many times more than usual it costs to move it
      */
-    record Free(double start, double scale) {
+    record Free(double start, double scale, double hold) {
+        Free(double start, double scale) {
+            this(start, scale, 1);
+        }
+
         static Free positive(double start) {
             return new Free(start, 0);
         }
 
         double at(double x) {
-            return scale == 0 ? start * StrictMath.exp(Math.max(-FARTHEST, Math.min(FARTHEST, x))) : start + scale * x;
+            return scale == 0 ? start * StrictMath.exp(x) : start + scale * x;
+        }
+
+        /** True if the coordinate may go no further from the start. */
+        boolean atBound(double x) {
+            return scale == 0 && Math.abs(x) >= FARTHEST;
         }
     }
 
@@ -88,19 +98,27 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
     private double[] solve(double[] start, double misfit) {
         RealVector x = new ArrayRealVector(start);
         RealVector misses = new ArrayRealVector(misses(start), false);
-        double weight = Math.pow(REGULARISATION * misfit, 2) * misses.getDimension();
-        double cost = misses.dotProduct(misses) + weight * x.dotProduct(x);
+        RealVector weights = weights(misfit, misses.getDimension());
+        double cost = misses.dotProduct(misses) + weights.ebeMultiply(x).dotProduct(x);
         double damping = FIRST_DAMPING;
         for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
             RealMatrix slopes = new Array2DRowRealMatrix(slopes(x.toArray(), misses.toArray()), false);
             RealMatrix normal = slopes.multiplyTransposed(slopes);
-            RealVector gradient = slopes.operate(misses).add(x.mapMultiply(weight));
+            RealVector gradient = slopes.operate(misses).add(weights.ebeMultiply(x));
+            for (int k = 0; k < start.length; k++) {
+                if (free.get(k).atBound(x.getEntry(k)) && x.getEntry(k) * gradient.getEntry(k) < 0) {
+                    // It presses on its bound, so the others take this step without it.
+                    normal.setRow(k, new double[start.length]);
+                    normal.setColumn(k, new double[start.length]);
+                    gradient.setEntry(k, 0);
+                }
+            }
             double before = cost;
             RealVector from = x;
             while (cost == before && damping < MOST_DAMPING) {
-                RealVector tried = from.subtract(step(normal, gradient, weight, damping));
+                RealVector tried = bounded(from.subtract(step(normal, gradient, weights, damping)));
                 RealVector left = new ArrayRealVector(misses(tried.toArray()), false);
-                double own = left.dotProduct(left) + weight * tried.dotProduct(tried);
+                double own = left.dotProduct(left) + weights.ebeMultiply(tried).dotProduct(tried);
                 if (own < cost) {
                     x = tried;
                     misses = left;
@@ -115,11 +133,27 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
         return x.toArray();
     }
 
-    /** ((JᵀJ + weight·I) with its diagonal raised by the damping)⁻¹·gradient, cut to the longest step. */
-    private static RealVector step(RealMatrix normal, RealVector gradient, double weight, double damping) {
+    /** What the square of each coordinate costs, beside this many misses of this size. */
+    RealVector weights(double misfit, int misses) {
+        double usual = Math.pow(REGULARISATION * misfit, 2) * misses;
+        return new ArrayRealVector(
+                free.stream().mapToDouble(one -> usual * one.hold()).toArray(), false);
+    }
+
+    private RealVector bounded(RealVector x) {
+        for (int k = 0; k < free.size(); k++) {
+            if (free.get(k).atBound(x.getEntry(k))) {
+                x.setEntry(k, Math.copySign(FARTHEST, x.getEntry(k)));
+            }
+        }
+        return x;
+    }
+
+    /** ((JᵀJ + diag(weights)) with its diagonal raised by the damping)⁻¹·gradient, cut to the longest step. */
+    private static RealVector step(RealMatrix normal, RealVector gradient, RealVector weights, double damping) {
         RealMatrix damped = normal.copy();
         for (int k = 0; k < gradient.getDimension(); k++) {
-            damped.setEntry(k, k, (normal.getEntry(k, k) + weight) * (1 + damping) + Double.MIN_NORMAL);
+            damped.setEntry(k, k, (normal.getEntry(k, k) + weights.getEntry(k)) * (1 + damping) + Double.MIN_NORMAL);
         }
         DecompositionSolver solver = new LUDecomposition(damped, Double.MIN_VALUE).getSolver();
         RealVector step = solver.isNonSingular() ? solver.solve(gradient) : gradient.mapMultiply(0);

@@ -29,6 +29,11 @@ public final class InductionFit {
     /** Within this factor, one misfit is as good as another. */
     private static final double AS_GOOD = 1.5;
 
+    /** An undetermined leakage that grows by this factor has run away. The fit is then repeated with a firmer hold. */
+    private static final double RUNAWAY = 1.5;
+
+    private static final double FIRM_HOLD = 300;
+
     private final InductionMachine given;
     private final double[] circuit;
     private final double statorShare;
@@ -81,8 +86,10 @@ public final class InductionFit {
         } else {
             notes.add(
                     "With no speed signal, the shaft is taken to carry no load but friction, which includes any steady load.");
+            FittedValue inertia = fit.value("inertia", "kg·m²", v -> v[INERTIA]);
             shaft = List.of(
-                    fit.value("inertia", "kg·m²", v -> v[INERTIA]), fit.value("friction", "N·m·s", v -> v[FRICTION]));
+                    ShaftFit.steady(fit.prediction().speed) ? FittedValue.unknown("inertia", "kg·m²", 0) : inertia,
+                    fit.value("friction", "N·m·s", v -> v[FRICTION]));
         }
         machine.addAll(List.of(shaft.get(0).or(given.inertia()), shaft.get(1).or(given.friction())));
         FittedValue rotorTime = fit.value("rotor_time_constant", "s", v -> v[ROTOR_TIME]);
@@ -153,6 +160,15 @@ public final class InductionFit {
         free.add(new Free(0, flux));
         if (record.speed.length == 0) {
             free.addAll(shaft(record, free));
+        }
+        CurrentFit fit = new CurrentFit(BenchErrors.addedTo(new CurrentProblem(record, free, this::predict)));
+        FittedValue leakage = fit.value("", "", v -> v[LEAKAGE]);
+        if (!fit.quality().fits() || leakage.determined() || leakage.value() < RUNAWAY * circuit[LEAKAGE]) {
+            return fit;
+        }
+        // In steady running, only the voltage's noise moves the leakage: a larger one lets less of it into the current.
+        for (int k : new int[] {RS, LEAKAGE, ROTOR_TIME}) {
+            free.set(k, new Free(circuit[k], 0, FIRM_HOLD));
         }
         return new CurrentFit(BenchErrors.addedTo(new CurrentProblem(record, free, this::predict)));
     }

@@ -21,12 +21,16 @@ final class ShaftFit {
     private static final int FEWEST_ROWS = 100;
     private static final int MOST_ROWS = 600;
     private static final int ROUNDS = 5;
+    private static final int STEADY_BLOCKS = 20;
 
     /** A speed that varies by less than this share of its size says nothing of the shaft. */
     private static final double LEAST_VARIATION = 0.05;
 
     /** A change of load must take this many variances off the misfit, times the logarithm of the rows. */
     private static final double PRICE_OF_A_CHANGE = 4;
+
+    /** A load is never quite steady between its changes, which leaves the inertia this uncertain. */
+    private static final double LEAST_UNCERTAINTY = 0.005;
 
     private final int rows;
     private final double[] acceleration;
@@ -71,6 +75,18 @@ final class ShaftFit {
             found = shaft.values(notes);
         }
         return List.of(widened(found.get(0), flux.uncertainty()), widened(found.get(1), flux.uncertainty()));
+    }
+
+    /** True if a speed hardly changes, other than by jitter. A shaft with next to no inertia would follow noise so. */
+    static boolean steady(double[] speed) {
+        int block = speed.length / STEADY_BLOCKS;
+        double[] means = IntStream.range(0, STEADY_BLOCKS)
+                .mapToDouble(b -> Arrays.stream(speed, b * block, (b + 1) * block)
+                        .average()
+                        .orElse(0))
+                .toArray();
+        DoubleSummaryStatistics range = Arrays.stream(means).summaryStatistics();
+        return !(range.getMax() - range.getMin() > LEAST_VARIATION * largest(means));
     }
 
     /** Chooses the blocks, each as long as the speed at its fastest takes to cross an eighth of its span. Null if it is steady. */
@@ -233,7 +249,9 @@ final class ShaftFit {
         // Noise on the acceleration makes the inertia seem smaller by this share.
         double pull = share * rows * square(relative[0]);
         List<FittedValue> found = new ArrayList<>(List.of(
-                new FittedValue("inertia", "kg·m²", values.getEntry(0), Math.hypot(relative[0], pull)),
+                widened(
+                        new FittedValue("inertia", "kg·m²", values.getEntry(0), Math.hypot(relative[0], pull)),
+                        LEAST_UNCERTAINTY),
                 new FittedValue("friction", "N·m·s", values.getEntry(1), relative[1])));
         if (!unloaded) {
             found.add(new FittedValue("load", "N·m", values.getEntry(2), relative[2]));

@@ -86,7 +86,7 @@ final class MotorRig {
     }
 
     private static Rig parse(String text) {
-        return RigFile.parse(text, "the motor's options", Path.of(""), Map.of());
+        return RigFile.parse(text, "the options as a rig file", Path.of(""), Map.of());
     }
 
     String text() {

@@ -111,7 +111,9 @@ public final class IdentifyCommand implements Callable<Integer> {
                     given > 0 ? Format.digits(given, 5) : "",
                     value.value() == 0 ? "-" : Format.digits(value.value(), value.determined() ? 5 : 3),
                     uncertainty(value),
-                    value.determined() ? "" : "undetermined"));
+                    !value.determined()
+                            ? "undetermined"
+                            : result.determined().contains(value.name()) ? "" : "of no use without the leakage"));
         }
         return Format.aligned(rows);
     }

@@ -52,6 +52,7 @@ public record IdentifiedMachine(
         return fit.best().stream()
                 .filter(FittedValue::determined)
                 .map(FittedValue::name)
+                .filter(name -> !undetermined().contains(name))
                 .toList();
     }
 

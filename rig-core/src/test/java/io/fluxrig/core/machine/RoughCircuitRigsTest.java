@@ -16,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.tomlj.Toml;
 
 /** Rigs that know only their motor's plate, on benches that have its real circuit. */
 class RoughCircuitRigsTest {
@@ -42,6 +43,9 @@ class RoughCircuitRigsTest {
             assertThat(rig.value("temperature_rise_valid")).isZero();
             assertThat(rig.value("doubt")).as(motor.name()).isIn((double) Doubt.ROUGH_CIRCUIT.ordinal(), (double)
                     Doubt.STARTING.ordinal());
+        }
+        // A large motor may still swing after its load step, and then the filter says that it is settling.
+        if (rig.value("doubt") == Doubt.ROUGH_CIRCUIT.ordinal()) {
             assertThat(fluxError(rig, motor))
                     .as(motor.name())
                     .isLessThan(1.5
@@ -83,5 +87,43 @@ class RoughCircuitRigsTest {
         for (int k : new int[] {0, 2, 6}) {
             assertThat(identified(KnownMotor.ALL.get(k)).warnings()).isEmpty();
         }
+    }
+
+    /** Noise on the voltage pulls the leakage and the rotor's resistance far off here, and nothing holds them. */
+    @Test
+    void anIdleRunGivesLsAndLeavesTheRestRough() throws IOException {
+        KnownMotor motor = KnownMotor.ALL.get(2);
+        String text = motor.plate() + motor.bench(motor.mains(), 1);
+        IdentifiedMachine result =
+                Identifier.identify(Excerpt.simulate(Rigs.parse(text), new Excerpt.Span(0, 0.3), 0), null, 0.5);
+        assertThat(result.fit().value("ls").value()).isCloseTo(motor.ls(), withinPercentage(1));
+        assertThat(result.undetermined())
+                .contains("rr", "leakage_inductance", "inertia")
+                .doesNotContain("ls");
+        Rig written = Rigs.parse(result.applyTo(RigText.of(Files.writeString(folder.resolve("rig.toml"), text)))
+                .toString());
+        assertThat(written.warnings()).singleElement().asString().contains("rr ±15 %", "lm ±0 %", "leakage ±40 %");
+    }
+
+    @Test
+    void aDeltaWindingsFileIsWrittenBackAsItsStarEquivalent() throws IOException {
+        String text = Rigs.text(
+                "four-pole",
+                "rs = 13.6324",
+                "connection = 'delta'\nrs = 40",
+                "rr = 13.3072",
+                "rr = 40",
+                "ls = 0.67679275",
+                "ls = 2",
+                "lr = 0.67679275",
+                "lr = 2",
+                "lm = 0.6380",
+                "lm = 1.9");
+        IdentifiedMachine result =
+                Identifier.identify(Excerpt.simulate(Rigs.parse(text), new Excerpt.Span(0, 0.2), 0), null, 0.5);
+        Rig written = Rigs.parse(result.applyTo(RigText.of(Files.writeString(folder.resolve("rig.toml"), text)))
+                .toString());
+        assertThat(Toml.parse(written.resolved()).getDouble("machine.lm", () -> 0))
+                .isCloseTo(0.638, withinPercentage(1));
     }
 }
