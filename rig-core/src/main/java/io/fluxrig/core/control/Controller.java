@@ -27,6 +27,11 @@ public interface Controller {
         return Optional.empty();
     }
 
+    /** True if the last step found the estimator in a state that it should start afresh from. */
+    default boolean restartsEstimator() {
+        return false;
+    }
+
     /** True once the shaft has stood for too long against all the torque that it may give. The rig then trips. */
     default boolean stalled() {
         return false;

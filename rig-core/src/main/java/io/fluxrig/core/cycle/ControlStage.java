@@ -68,6 +68,10 @@ final class ControlStage {
         return running && controller != null && controller.rejectsEstimate();
     }
 
+    boolean restartsEstimator() {
+        return controller != null && controller.restartsEstimator();
+    }
+
     boolean stalled() {
         return running && controller != null && controller.stalled();
     }

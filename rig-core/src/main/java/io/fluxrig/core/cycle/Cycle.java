@@ -205,7 +205,7 @@ public final class Cycle {
         }
         schema.truths.write(frame.truth, row);
         double[] values = commanded == null ? frame.values : commanded.complete(frame);
-        if (commanded != null && commanded.resumes()) {
+        if (control.restartsEstimator() || (commanded != null && commanded.resumes())) {
             estimator.restart();
         }
         int clippedChannels = acquisition.convert(values, acquisition.equalises() ? estimator.fundamental() : 0);

@@ -42,7 +42,7 @@ class SequenceTest {
 
     static List<Path> shipped() throws IOException {
         try (Stream<Path> files = Files.list(Path.of(System.getProperty("fluxrig.root"), "rig-configs", "sequences"))) {
-            return files.sorted().toList();
+            return files.filter(Files::isRegularFile).sorted().toList();
         }
     }
 

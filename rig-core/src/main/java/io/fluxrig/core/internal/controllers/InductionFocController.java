@@ -33,6 +33,12 @@ final class InductionFocController implements Controller {
     /** A flux with this share of uncertainty is not valid, but its angle still gives 97 % of the torque. */
     private static final double USABLE_UNCERTAINTY = 0.25;
 
+    /** Beyond that, time counts towards the blind time by the uncertainty's square, up to this many times as fast. */
+    private static final double FASTEST_BLINDING = 16;
+
+    /** An estimated flux is wrong if it is this share of the full flux from what the d current makes. */
+    private static final double PLAUSIBLE = 0.6;
+
     /** A machine rests below these shares of the base frequency and of the most torque. It may do so unobserved. */
     private static final double RESTING_FREQUENCY = 0.03;
 
@@ -40,6 +46,23 @@ final class InductionFocController implements Controller {
 
     /** The bus is followed within this factor of its stated voltage, so that a dead sensor leaves the loop stable. */
     private static final double BUS_RANGE = 1.5;
+
+    /** The search takes this share of the magnetising current, whose square brakes a slow shaft. */
+    private static final double SEARCH_CURRENT = 0.5;
+
+    /** Torque is asked for after this many Tr in any case. */
+    private static final double LONGEST_MAGNETIZING = 3;
+
+    /** After this many σTr a turning current has made a back-EMF, and an estimator that began on one has settled. */
+    private static final double CATCH_TIME = 4;
+
+    /** Below these shares of the base frequency a shaft is taken to stand, which brakes it, and to be slow. */
+    private static final double STANDING = 0.04;
+
+    private static final double SLOW = 0.2;
+
+    /** An estimated speed within this share of the search's is the same. */
+    private static final double AGREEING = 0.3;
 
     /** Nothing is divided by less than this share of the flux. */
     private static final double LEAST_FLUX = 0.02;
@@ -51,8 +74,12 @@ final class InductionFocController implements Controller {
         STOPPED,
         /** A direct current shows the {@link ShaftSearch} the speed. */
         SEARCHING,
-        /** The current turns with the shaft, while the flux and its estimate build up. */
+        /** The flux builds up in a frame that turns as the sensor says, or stands with the shaft. */
         MAGNETIZING,
+        /** It builds up at the speed that the search found, until the estimator finds that too. */
+        CATCHING,
+        /** It then goes on in the estimate's frame, which makes no torque. */
+        FOLLOWING,
         CLOSED
     }
 
@@ -97,10 +124,22 @@ final class InductionFocController implements Controller {
     private double wantedD;
     private double wantedQ;
 
+    /** The flux that the d current makes by the rig file's Tr. It needs no estimate, and decays while the bridge is off. */
+    private double modelFlux;
+
+    /** For how long the estimated speed has agreed with the search's, s. */
+    private double agreed;
+
+    private boolean restarted;
+    private boolean restartsEstimator;
     private double busShare = 1;
     private double voltageLimit;
+
+    /** For how long the machine has been driven unobserved, weighted by how unsure the estimate was, s. */
     private double blind;
+
     private boolean excused;
+    private boolean implausible;
 
     InductionFocController(InductionFoc settings, DriveSettings.Loops loops, List<Column> columns) {
         this.settings = settings;
@@ -130,9 +169,14 @@ final class InductionFocController implements Controller {
 
     @Override
     public void step(double[] row, double[] setpoints, boolean running, double[] demands) {
-        if (!running || (phase == Phase.STOPPED && flux > RESIDUAL_FLUX * settings.flux())) {
+        modelFlux += period * (machine.rotorResistance() * id - machine.rotorRate() * modelFlux);
+        modelFlux = phase == Phase.STOPPED && modelFlux < RESIDUAL_FLUX * settings.flux() ? 0 : modelFlux;
+        restartsEstimator = false;
+        // An estimator that has started before any current flows knows that there is no flux, and learns from its rise.
+        boolean ready = modelFlux == 0 && row[doubtColumn] != Doubt.NO_MEASUREMENT.ordinal();
+        if (!running || (phase == Phase.STOPPED && !ready)) {
             phase = Phase.STOPPED;
-            flux -= period * machine.rotorRate() * flux;
+            id = 0;
             Arrays.fill(demands, 0);
             return;
         }
@@ -142,7 +186,7 @@ final class InductionFocController implements Controller {
         followBus(row);
         double torque = 0;
         wantedD = phase == Phase.SEARCHING
-                ? settings.magnetizingCurrent()
+                ? SEARCH_CURRENT * settings.magnetizingCurrent()
                 : fluxLoop.step(
                         flux,
                         frequency,
@@ -171,24 +215,44 @@ final class InductionFocController implements Controller {
             enter(settings.sensorless() ? Phase.SEARCHING : Phase.MAGNETIZING);
             cos = 1;
             sin = 0;
-            flux = 0;
             rotorFrequency = 0;
-            id = 0;
             iq = 0;
             wantedQ = 0;
             blind = 0;
+            agreed = 0;
+            restarted = false;
             currents.start(0, 0);
             fluxLoop.start(0);
             search.start();
         } else if (phase == Phase.SEARCHING && search.done()) {
-            enter(Phase.MAGNETIZING);
-            rotorFrequency = search.frequency();
+            double found = search.frequency();
+            rotorFrequency = Math.abs(found) > STANDING * settings.baseFrequency() ? found : 0;
+            enter(rotorFrequency == 0 ? Phase.MAGNETIZING : Phase.CATCHING);
             // A turning rotor has kept next to none of the direct current's flux.
-            flux = rotorFrequency == 0 ? flux : 0;
+            modelFlux = rotorFrequency == 0 ? modelFlux : 0;
             fluxLoop.start(wantedD);
-        } else if (phase == Phase.MAGNETIZING && magnetized()) {
+        } else if (phase == Phase.CATCHING) {
+            catchShaft(row);
+        } else if (phase != Phase.CLOSED && phase != Phase.SEARCHING && magnetized()) {
             enter(Phase.CLOSED);
             speedLoop.start(row[speedColumn]);
+        }
+    }
+
+    /** Waits for the estimator to see what the search found. The direct current may have left it a standing rotor. */
+    private void catchShaft(double[] row) {
+        double miss = machine.polePairs() * row[speedColumn] - rotorFrequency;
+        // A fresh start is the last resort, and at a low frequency it would do worse than the estimator does by itself.
+        boolean mayRestart = !restarted && Math.abs(rotorFrequency) > SLOW * settings.baseFrequency();
+        boolean fits = row[doubtColumn] == Doubt.NONE.ordinal() || row[doubtColumn] == Doubt.UNOBSERVABLE.ordinal();
+        agreed = Math.abs(miss) < AGREEING * Math.abs(rotorFrequency) && (fits || !mayRestart) ? agreed + period : 0;
+        boolean overdue = elapsed > CATCH_TIME * machine.transientTime();
+        if (agreed > (restarted ? 2 : 1) * machine.transientTime() || (overdue && !mayRestart && magnetized())) {
+            enter(Phase.FOLLOWING);
+        } else if (overdue && agreed == 0 && mayRestart) {
+            restartsEstimator = true;
+            restarted = true;
+            elapsed = 0;
         }
     }
 
@@ -199,21 +263,22 @@ final class InductionFocController implements Controller {
 
     private boolean magnetized() {
         double reachable = fluxLoop.reachable(rotorFrequency, voltageLimit);
-        return flux > MAGNETIZED * reachable || elapsed * machine.rotorRate() > 3;
+        return flux > MAGNETIZED * reachable || elapsed * machine.rotorRate() > LONGEST_MAGNETIZING;
     }
 
     /** Finds the frame: the estimate's, or until that can be used, one that turns with the rotor. */
     private void orient(double[] row) {
-        if (phase == Phase.CLOSED || !settings.sensorless()) {
+        boolean onEstimate = phase == Phase.CLOSED || phase == Phase.FOLLOWING;
+        if (onEstimate || !settings.sensorless()) {
             rotorFrequency = machine.polePairs() * row[speedColumn];
         }
-        if (phase != Phase.CLOSED) {
+        if (!onEstimate) {
             frequency = rotorFrequency;
             Trig.cosSin(frequency * period, turn);
             double turned = cos * turn[0] - sin * turn[1];
             sin = sin * turn[0] + cos * turn[1];
             cos = turned;
-            flux += period * (machine.rotorResistance() * id - machine.rotorRate() * flux);
+            flux = modelFlux;
             return;
         }
         double alpha = row[fluxAlphaColumn];
@@ -294,10 +359,16 @@ final class InductionFocController implements Controller {
                 || doubt == Doubt.NO_FLUX.ordinal();
         boolean resting = Math.abs(frequency) < RESTING_FREQUENCY * settings.baseFrequency()
                 && Math.abs(torque) < RESTING_TORQUE * settings.mostTorque();
-        boolean usable =
-                uncertaintyColumn >= 0 && machine.coupling() * row[uncertaintyColumn] < USABLE_UNCERTAINTY * flux;
-        blind = Math.max(0, blind + (unseen && !usable && !resting ? period : -period));
-        excused = unseen && blind < settings.blindTime();
+        // With direct currents a large machine's drop is a small part of the lost voltage, and Rs may stray for a
+        // while.
+        unseen |= resting && doubt == Doubt.IMPLAUSIBLE_RESISTANCE.ordinal();
+        double unsure =
+                uncertaintyColumn < 0 ? 1 : machine.coupling() * row[uncertaintyColumn] / (USABLE_UNCERTAINTY * flux);
+        double rate = unseen && !resting && unsure >= 1 ? Math.min(unsure * unsure, FASTEST_BLINDING) : -1;
+        blind = Math.max(0, blind + rate * period);
+        // A filter that has lost the machine before it was ever valid still calls itself starting.
+        implausible = Math.abs(flux - modelFlux) > PLAUSIBLE * settings.flux();
+        excused = unseen && !implausible && blind < settings.blindTime();
     }
 
     @Override
@@ -311,8 +382,18 @@ final class InductionFocController implements Controller {
     }
 
     @Override
+    public boolean restartsEstimator() {
+        return restartsEstimator;
+    }
+
+    @Override
     public boolean needsEstimate() {
         return phase == Phase.CLOSED && !excused;
+    }
+
+    @Override
+    public boolean rejectsEstimate() {
+        return phase == Phase.CLOSED && implausible;
     }
 
     @Override

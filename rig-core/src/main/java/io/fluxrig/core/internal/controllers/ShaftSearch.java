@@ -10,7 +10,8 @@ package io.fluxrig.core.internal.controllers;
  * </pre>
  *
  * where a and b take up the flux at the start, the inverter's lost voltage and the error of Rs. This fits ω by least
- * squares.
+ * squares. The current's noise is in X too, and would make ω come out low, so the sums are taken with Z, which is X
+ * from two samples before and has other noise (an instrumental variable).
  */
 final class ShaftSearch {
     /** The current has risen after this many time constants of its loop. */
@@ -33,14 +34,8 @@ final class ShaftSearch {
     private final int wholeDelay;
     private final double partDelay;
 
-    // For α and β: the last current, X, and the sums of X and of the left side Y, plain and times the centred time.
-    private final double[] last = new double[2];
-    private final double[] integral = new double[2];
-    private final double[] left = new double[2];
-    private final double[] sumX = new double[2];
-    private final double[] sumY = new double[2];
-    private final double[] momentX = new double[2];
-    private final double[] momentY = new double[2];
+    private final Axis alpha = new Axis(0);
+    private final Axis beta = new Axis(1);
     private double squares;
     private double products;
     private int samples;
@@ -60,45 +55,25 @@ final class ShaftSearch {
         samples = 0;
         squares = 0;
         products = 0;
-        for (int k = 0; k < 2; k++) {
-            integral[k] = 0;
-            sumX[k] = 0;
-            sumY[k] = 0;
-            momentX[k] = 0;
-            momentY[k] = 0;
-        }
+        alpha.clear();
+        beta.clear();
     }
 
     /** Takes a sample's stator-frame current, and the voltage that was commanded in answer to it. */
     void add(double currentAlpha, double currentBeta, double voltageAlpha, double voltageBeta) {
         if (samples >= first) {
             double time = samples - first - (length - 1) / 2.0;
-            double alpha = accumulate(0, currentAlpha, time);
-            double beta = accumulate(1, currentBeta, time);
-            squares += alpha * alpha + beta * beta;
-            products += alpha * left[1] - beta * left[0];
+            alpha.add(currentAlpha, time);
+            beta.add(currentBeta, time);
+            squares += alpha.z.value * alpha.x.value + beta.z.value * beta.x.value;
+            products += alpha.z.value * beta.y.value - beta.z.value * alpha.y.value;
         }
         samples++;
-        last[0] = currentAlpha;
-        last[1] = currentBeta;
+        alpha.last = currentAlpha;
+        beta.last = currentBeta;
         System.arraycopy(sent, 0, sent, 2, sent.length - 2);
         sent[0] = voltageAlpha;
         sent[1] = voltageBeta;
-    }
-
-    /** Adds one axis of the period that has just ended, and returns X at its middle. */
-    private double accumulate(int axis, double current, double time) {
-        double voltage = (1 - partDelay) * sent[2 * wholeDelay + axis] + partDelay * sent[2 * wholeDelay + 2 + axis];
-        double mean = (current + last[axis]) / 2;
-        double emf = voltage - machine.rs() * mean - machine.leakage() * (current - last[axis]) / period;
-        double x = integral[axis] + emf * period / 2;
-        integral[axis] += emf * period;
-        left[axis] = emf - machine.rotorResistance() * mean + machine.rotorRate() * x;
-        sumX[axis] += x;
-        sumY[axis] += left[axis];
-        momentX[axis] += time * x;
-        momentY[axis] += time * left[axis];
-        return x;
     }
 
     boolean done() {
@@ -107,16 +82,69 @@ final class ShaftSearch {
 
     /** The rotor's electrical speed once the search is done, rad/s; zero if it is too slow to tell. */
     double frequency() {
-        double n = length;
-        double timeSquares = n * (n * n - 1) / 12;
-        // What a straight line in time explains is taken out of both sums.
-        double spread = squares
-                - (sumX[0] * sumX[0] + sumX[1] * sumX[1]) / n
-                - (momentX[0] * momentX[0] + momentX[1] * momentX[1]) / timeSquares;
-        double turning = products
-                - (sumX[0] * sumY[1] - sumX[1] * sumY[0]) / n
-                - (momentX[0] * momentY[1] - momentX[1] * momentY[0]) / timeSquares;
-        double omega = turning / spread;
+        double omega = (products - trend(alpha.z, beta.y) + trend(beta.z, alpha.y))
+                / (squares - trend(alpha.z, alpha.x) - trend(beta.z, beta.x));
         return Math.abs(omega) > LEAST_TURN * machine.rotorRate() && Math.abs(omega) * period < 1 ? omega : 0;
+    }
+
+    /** The part of the sum of two series' products that straight lines in time explain. */
+    private double trend(Series one, Series other) {
+        double n = length;
+        return one.sum * other.sum / n + one.moment * other.moment / (n * (n * n - 1) / 12);
+    }
+
+    /** A signal's last value, its sum, and its sum times the time from the window's middle. */
+    private static final class Series {
+        double value;
+        double sum;
+        double moment;
+
+        void clear() {
+            value = 0;
+            sum = 0;
+            moment = 0;
+        }
+
+        void add(double next, double time) {
+            value = next;
+            sum += next;
+            moment += time * next;
+        }
+    }
+
+    /** The α or the β part of X, Z and the equation's left side. */
+    private final class Axis {
+        final Series x = new Series();
+        final Series y = new Series();
+        final Series z = new Series();
+        double last;
+        private final int index;
+        private double integral;
+        private double earlier;
+
+        Axis(int index) {
+            this.index = index;
+        }
+
+        void clear() {
+            x.clear();
+            y.clear();
+            z.clear();
+            integral = 0;
+            earlier = 0;
+        }
+
+        /** Adds the period that ends with this current. X is taken at its middle. */
+        void add(double current, double time) {
+            int newer = 2 * wholeDelay + index;
+            double voltage = (1 - partDelay) * sent[newer] + partDelay * sent[newer + 2];
+            double mean = (current + last) / 2;
+            double emf = voltage - machine.rs() * mean - machine.leakage() * (current - last) / period;
+            z.add(earlier, time);
+            earlier = x.value;
+            x.add(integral + emf * period / 2, time);
+            integral += emf * period;
+            y.add(emf - machine.rotorResistance() * mean + machine.rotorRate() * x.value, time);
+        }
     }
 }

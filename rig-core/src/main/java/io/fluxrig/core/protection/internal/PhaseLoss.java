@@ -55,6 +55,9 @@ public final class PhaseLoss {
     /** A suspect's current stays within its noise and this share of the others'. */
     private static final double CROSSTALK = 0.005;
 
+    /** A sensor's offset is likely to be within this many times its noise. */
+    private static final double LIKELY_OFFSET = 3;
+
     private final Phases phases;
     private final double period;
     private final @Nullable Phases driving;
@@ -198,7 +201,7 @@ public final class PhaseLoss {
                 lastSquares = 0;
                 products = 0;
             }
-            double band = CARRYING * phases.noise() + 2 * CROSSTALK * Math.abs(next);
+            double band = CARRYING * phases.noise() + 2 * CROSSTALK * Math.abs(next) + offset();
             boolean still = Math.abs(value) < band && Math.abs(next + last) < 2 * phases.floor();
             quiet = still ? quiet + 1 : 0;
             // A plain mean at first, then one that forgets what the phase carried before it opened.
@@ -212,6 +215,12 @@ public final class PhaseLoss {
             lastSquares += last * last;
             products += next * last;
             return verdict;
+        }
+
+        /** The offset that a suspect's sensor may have. Beside a small current it would hide too much. */
+        private double offset() {
+            double likely = LIKELY_OFFSET * phases.noise();
+            return likely * likely < SILENT * SILENT * quietNextSquare ? likely : 0;
         }
 
         private Verdict judge() {
@@ -239,7 +248,7 @@ public final class PhaseLoss {
             double noise = 4 * phases.noise() * phases.noise();
             if (quiet * period < SUSPECT_AFTER
                     || Math.sqrt(carried) < CARRYING * phases.noise()
-                    || quietSquare > noise + CROSSTALK * CROSSTALK * carried) {
+                    || quietSquare > noise + offset() * offset() + CROSSTALK * CROSSTALK * carried) {
                 return false;
             }
             phase = own;
