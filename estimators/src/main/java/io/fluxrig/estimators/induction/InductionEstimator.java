@@ -252,7 +252,7 @@ public final class InductionEstimator extends SupervisedEstimator {
             sum += estimates[readout.outputs + report.outputs];
         }
         if (doubtsSpeed) {
-            estimates[readout.outputs + report.outputs + 1] = validity.slipUncertainty(readout.slip) * perPolePair;
+            estimates[readout.outputs + report.outputs + 1] = validity.speedUncertainty(readout.slip * perPolePair);
         }
         return sum;
     }

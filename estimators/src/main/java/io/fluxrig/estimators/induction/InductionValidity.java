@@ -120,12 +120,13 @@ final class InductionValidity {
         return variance < Drift.VALID_ERROR * Drift.VALID_ERROR * (x[2] * x[2] + x[3] * x[3]);
     }
 
-    /** The likely error of a speed that is found from a slip of this many rad/s, as a speed in the same measure. */
-    double slipUncertainty(double slip) {
+    /** The likely error of an estimated speed that is this far below the field's, both in mechanical rad/s. */
+    double speedUncertainty(double slip) {
+        // The slip is in proportion to Rr, and to the torque over the flux's square.
         double rotor = parameters.rotor.value();
-        return Math.abs(slip)
-                * Math.sqrt(parameters.rotor.variance() / (rotor * rotor)
-                        + 4 * variance / (x[2] * x[2] + x[3] * x[3] + variance));
+        double share =
+                parameters.rotor.variance() / (rotor * rotor) + 4 * variance / (x[2] * x[2] + x[3] * x[3] + variance);
+        return Math.sqrt(Math.abs(filter.covariance(at.speed, at.speed) + slip * slip * share));
     }
 
     /** True while the errors are still only guesses. */

@@ -33,19 +33,16 @@ class RoughCircuitRigsTest {
         return Math.hypot(rig.value("flux_alpha") - alpha, rig.value("flux_beta") - beta) / Math.hypot(alpha, beta);
     }
 
-    /** The share of 1.2 s of running under load that is valid and over 5 % off, for a motor that already turns. */
+    /** The share of 2 s, the second under load, that is valid and over 5 % off, for a motor that already turns. */
     private static double misleading(KnownMotor motor, String keys) {
         SimulatedRig rig = new SimulatedRig(Rigs.parse(keys + motor.plate() + motor.bench(motor.mains(), 1.5)));
         int[] count = {0};
-        rig.run(1.2, frame -> {}, row -> count[0] += rig.value("valid") == 1 && fluxError(rig, motor) > 0.05 ? 1 : 0);
+        rig.run(2, frame -> {}, row -> count[0] += rig.value("valid") == 1 && fluxError(rig, motor) > 0.05 ? 1 : 0);
         if (!keys.contains("uncertainty")) {
             assertThat(rig.value("trip")).as(motor.name()).isZero();
             assertThat(rig.value("temperature_rise_valid")).isZero();
-            assertThat(rig.value("doubt")).as(motor.name()).isIn((double) Doubt.ROUGH_CIRCUIT.ordinal(), (double)
-                    Doubt.STARTING.ordinal());
-        }
-        // A large motor may still swing after its load step, and then the filter says that it is settling.
-        if (rig.value("doubt") == Doubt.ROUGH_CIRCUIT.ordinal()) {
+            assertThat(rig.value("doubt")).as(motor.name()).isEqualTo(Doubt.ROUGH_CIRCUIT.ordinal());
+
             assertThat(fluxError(rig, motor))
                     .as(motor.name())
                     .isLessThan(1.5
@@ -55,7 +52,7 @@ class RoughCircuitRigsTest {
                     .as(motor.name())
                     .isLessThan(2 * rig.value("speed_uncertainty"));
         }
-        return count[0] / 3000.0;
+        return count[0] / 5000.0;
     }
 
     @Test
