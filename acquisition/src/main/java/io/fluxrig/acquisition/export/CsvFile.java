@@ -23,6 +23,7 @@ final class CsvFile implements AutoCloseable {
 
     private final Path target;
     private final @Nullable OutputFile file;
+    private final OutputStream bytes;
     private final Writer text;
     private final CsvWriter writer;
     private final boolean decimalComma;
@@ -48,16 +49,14 @@ final class CsvFile implements AutoCloseable {
         this.file = file;
         this.decimalComma = decimalComma;
         try {
-            text = file != null
-                    ? Files.newBufferedWriter(file.draft())
-                    : new BufferedWriter(
-                            new OutputStreamWriter(Objects.requireNonNull(stream), StandardCharsets.UTF_8));
+            bytes = file != null ? Files.newOutputStream(file.draft()) : Objects.requireNonNull(stream);
+            text = new BufferedWriter(new OutputStreamWriter(bytes, StandardCharsets.UTF_8));
             text.write(marked ? "\uFEFF" : "");
         } catch (IOException e) {
             throw DeviceException.unwritable(target, e);
         }
         writer = CsvWriter.builder()
-                .fieldSeparator(decimalComma ? ';' : ',')
+                .fieldSeparator(separator())
                 .lineDelimiter(LineDelimiter.LF)
                 .build(text);
     }
@@ -74,6 +73,14 @@ final class CsvFile implements AutoCloseable {
                 : Math.abs(time) < 1e6 ? Math.rint(time * 1e9) / 1e9 : time;
     }
 
+    char separator() {
+        return decimalComma ? ';' : ',';
+    }
+
+    char decimalMark() {
+        return decimalComma ? ',' : '.';
+    }
+
     /** A number with this file's decimal mark. */
     String number(String digits) {
         return decimalComma ? digits.replace('.', ',') : digits;
@@ -84,6 +91,16 @@ final class CsvFile implements AutoCloseable {
             writer.writeRecord(cells);
         } catch (UncheckedIOException e) {
             throw DeviceException.unwritable(target, Objects.requireNonNull(e.getCause()));
+        }
+    }
+
+    /** Adds whole lines of numbers, which need no quotes. */
+    void write(NumberText lines) {
+        try {
+            writer.flush();
+            bytes.write(lines.bytes(), 0, lines.length());
+        } catch (IOException e) {
+            throw DeviceException.unwritable(target, e);
         }
     }
 
