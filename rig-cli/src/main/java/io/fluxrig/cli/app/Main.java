@@ -14,6 +14,7 @@ import io.fluxrig.cli.live.RunCommand;
 import io.fluxrig.cli.live.TestCommand;
 import io.fluxrig.cli.remote.ResetCommand;
 import io.fluxrig.cli.remote.SetCommand;
+import io.fluxrig.cli.remote.Shortcut;
 import io.fluxrig.cli.remote.StartCommand;
 import io.fluxrig.cli.remote.StopCommand;
 import io.fluxrig.cli.report.ReportCommand;
@@ -29,6 +30,7 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.IntSupplier;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -74,7 +76,20 @@ public final class Main {
 
     /** Runs a command and exits with its status. */
     public static void main(String[] args) {
+        System.exit(execute(args));
+    }
+
+    static int execute(String... args) {
         Main main = new Main();
+        IntSupplier shortcut = Shortcut.of(args);
+        try {
+            return shortcut == null ? parseAndExecute(main, args) : shortcut.getAsInt();
+        } catch (RuntimeException e) {
+            return main.failed(e);
+        }
+    }
+
+    private static int parseAndExecute(Main main, String[] args) {
         CommandLine commands = new CommandLine(main);
         commandsFor(args.length == 0 ? "" : args[0]).forEach(commands::addSubcommand);
         commands.setOut(Terminal.OUT)
@@ -89,14 +104,14 @@ public final class Main {
             return new CommandLine.RunLast().execute(parsed);
         });
         try {
-            System.exit(commands.execute(args.length == 0 ? new String[] {"--help"} : args));
+            return commands.execute(args.length == 0 ? new String[] {"--help"} : args);
         } catch (OutOfMemoryError e) {
-            System.exit(main.failed(
-                    new DeviceException("out of memory; allow more with RIG_JAVA_OPTS=-Xmx8g, or use less data", e)));
+            return main.failed(
+                    new DeviceException("out of memory; allow more with RIG_JAVA_OPTS=-Xmx8g, or use less data", e));
         }
     }
 
-    /** The command of this name, or else all. Describing every one takes a third of a second, which a stop should not wait for. */
+    /** The command of this name, or else all. Describing every one takes a third of a second. */
     private static List<Class<?>> commandsFor(String word) {
         List<Class<?>> named = COMMANDS.stream()
                 .filter(type -> type.getSimpleName().toLowerCase(Locale.ROOT).equals(word + "command"))

@@ -3,8 +3,8 @@ package io.fluxrig.cli.app;
 import java.nio.file.Path;
 
 /**
- * Goes once through the common commands on a virtual bench, so that the JVM has loaded their classes when the launcher has
- * it write its class-data archive. The launcher gives it a folder and sockets of its own.
+ * Goes once through the common commands on a virtual bench, so that the JVM can list the classes for the launcher's
+ * class-data archive. The launcher gives it a folder and sockets of its own.
  */
 final class Training {
     private static final long POLL_MS = 100;
@@ -20,8 +20,8 @@ final class Training {
         while (rig.isAlive() && Main.execute("set", run, "frequency", "10Hz") != 0) {
             rig.join(POLL_MS);
         }
-        Main.execute("set", run, "--json");
-        Main.execute("stop", run);
+        Main.execute("set", "--json");
+        Main.execute("stop");
         rig.join();
         Main.execute("replay", run, "--json");
         Main.execute("export", run, capture, "--signals", "ia,ib,ic,ua,ub,uc,speed");

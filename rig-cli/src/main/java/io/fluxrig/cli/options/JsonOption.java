@@ -11,6 +11,14 @@ public final class JsonOption {
     @Option(names = "--json", description = "Print the result as one JSON object.")
     private boolean json;
 
+    /** Makes one for the parser to fill. */
+    public JsonOption() {}
+
+    /** Makes one that is decided already. */
+    public JsonOption(boolean json) {
+        this.json = json;
+    }
+
     /** True if the result is to be JSON. */
     public boolean wanted() {
         return json;

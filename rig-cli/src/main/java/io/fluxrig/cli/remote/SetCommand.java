@@ -59,6 +59,10 @@ public final class SetCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        return run(words, output);
+    }
+
+    static int run(List<String> words, JsonOption output) {
         Deque<String> left = new ArrayDeque<>(words);
         Path run = null;
         if (!left.isEmpty() && isFolder(left.getFirst())) {
