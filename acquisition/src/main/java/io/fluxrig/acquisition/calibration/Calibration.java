@@ -22,13 +22,15 @@ import org.jspecify.annotations.Nullable;
  * @param dacs by {@code "dac 0"}, {@code "dac 1"}, …
  * @param wiring which source carries each signal; null if the rig file's word stands
  * @param drift what the last re-check of each value found
+ * @param encoder where the magnet stands at an encoder's index; null if that is not known
  */
 public record Calibration(
         int format,
         Map<String, SensorCalibration> sensors,
         Map<String, Line> dacs,
         @Nullable Routing wiring,
-        List<Drift> drift) {
+        List<Drift> drift,
+        @Nullable EncoderOffset encoder) {
     /** The format that this release writes, and the newest that it reads. */
     public static final int FORMAT = 1;
 
@@ -43,6 +45,29 @@ public record Calibration(
         drift = List.copyOf(Objects.requireNonNull(drift, "drift"));
         if (dacs.values().stream().anyMatch(line -> line.gain().value() < 0)) {
             throw new IllegalArgumentException("a DAC's gain must be above zero");
+        }
+    }
+
+    /** A calibration with no encoder's offset. */
+    public Calibration(
+            int format,
+            Map<String, SensorCalibration> sensors,
+            Map<String, Line> dacs,
+            @Nullable Routing wiring,
+            List<Drift> drift) {
+        this(format, sensors, dacs, wiring, drift, null);
+    }
+
+    /**
+     * The result of the encoder step. It holds only for the encoder and the machine that it was found on.
+     *
+     * @param offset the magnet's angle at the index, in electrical rad
+     * @param countsPerTurn negative with a polarity of −1
+     */
+    public record EncoderOffset(Stamp stamp, Measured offset, int countsPerTurn, int polePairs) {
+        public EncoderOffset {
+            Objects.requireNonNull(stamp, "stamp");
+            Objects.requireNonNull(offset, "offset");
         }
     }
 
@@ -95,6 +120,11 @@ public record Calibration(
         return new Calibration(FORMAT, Map.of(), Map.of(), wiring, List.of());
     }
 
+    /** An encoder's offset and nothing else. */
+    public static Calibration ofEncoder(EncoderOffset encoder) {
+        return new Calibration(FORMAT, Map.of(), Map.of(), null, List.of(), encoder);
+    }
+
     /** The source that is a board's input. */
     public static String input(int input) {
         return INPUT + input;
@@ -112,7 +142,7 @@ public record Calibration(
 
     /** True if it holds no result. */
     public boolean isEmpty() {
-        return sensors.isEmpty() && dacs.isEmpty() && wiring == null;
+        return sensors.isEmpty() && dacs.isEmpty() && wiring == null && encoder == null;
     }
 
     /** What is known of a source that now measures this signal. Results in another unit were another sensor's. */
@@ -152,6 +182,7 @@ public record Calibration(
                 allSensors,
                 allDacs,
                 newer.wiring == null ? wiring : newer.wiring,
-                List.copyOf(allDrift.values()));
+                List.copyOf(allDrift.values()),
+                newer.encoder == null ? encoder : newer.encoder);
     }
 }

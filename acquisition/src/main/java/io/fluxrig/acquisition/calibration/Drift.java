@@ -48,6 +48,13 @@ public record Drift(String source, String quantity, String since, Measured chang
         });
         later.dacs()
                 .forEach((dac, now) -> drift.addAll(ofLines(dac, earlier.dacs().get(dac), now, "V")));
+        Calibration.EncoderOffset before = earlier.encoder();
+        Calibration.EncoderOffset after = later.encoder();
+        if (before != null && after != null) {
+            Measured change = change(before.offset(), after.offset());
+            Measured shortest = change.plus(Math.IEEEremainder(change.value(), 2 * Math.PI) - change.value());
+            drift.add(new Drift("encoder", "offset", before.stamp().date(), shortest.times(180 / Math.PI), "°"));
+        }
         return drift;
     }
 

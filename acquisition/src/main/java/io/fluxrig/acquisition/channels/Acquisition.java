@@ -47,8 +47,11 @@ public final class Acquisition {
         this.channels = channels.toArray(Channel[]::new);
         List<String> names = channels.stream().map(c -> c.signal().name()).toList();
         channels.forEach(channel -> signals.add(channel.signal()));
-        List<Signal> derived =
-                wanted.stream().filter(s -> !names.contains(s.name())).toList();
+        List<Signal> counted =
+                channels.stream().flatMap(c -> c.encoderSignals().stream()).toList();
+        List<Signal> derived = wanted.stream()
+                .filter(s -> !names.contains(s.name()) && !counted.contains(s))
+                .toList();
         signals.addAll(derived);
         sources = new int[derived.size()][];
         weights = new double[derived.size()][];
@@ -68,10 +71,9 @@ public final class Acquisition {
         if (encoderChannel < 0) {
             encoder = null;
         } else {
-            Encoder counted =
-                    Objects.requireNonNull(channels.get(encoderChannel).encoder());
-            encoder = new EncoderReader(channels.get(encoderChannel), counted, period);
-            signals.addAll(counted.signals());
+            Channel channel = channels.get(encoderChannel);
+            encoder = new EncoderReader(channel, Objects.requireNonNull(channel.encoder()), period);
+            signals.addAll(counted);
         }
         measured = new double[signals.size()];
         aligned = new double[signals.size()];

@@ -1,6 +1,7 @@
 package io.fluxrig.acquisition.channels;
 
 import io.fluxrig.acquisition.signals.Signal;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,5 +38,10 @@ public record Channel(
             double skew,
             AnalogFilter filter) {
         this(signal, input, gain, offset, clipLow, clipHigh, skew, filter, null);
+    }
+
+    /** What it gives beside its own signal, which is nothing for an analog sensor. */
+    public List<Signal> encoderSignals() {
+        return encoder == null ? List.of() : encoder.signals();
     }
 }

@@ -27,16 +27,26 @@ public record Encoder(int countsPerTurn, long modulus, int indexInput, double ba
     /** How the count can be seen to be wrong. Recordings store the ordinal, so new faults go at the end. */
     public enum Fault {
         NONE("the encoder is sound"),
-        GAP("so many samples were lost that the counter may have wrapped around unseen"),
-        JUMP("the count jumped or stopped dead; check the shaft, the encoder's cable, and counter_bits"),
-        MISCOUNT("the index pulses were not a turn apart; check counts_per_turn, and the cable for noise"),
+        GAP("so many samples were lost that the encoder's counter may have wrapped around unseen"),
+        JUMP("the encoder's count jumped or stopped dead; check the shaft, the encoder's cable, and counter_bits"),
+        MISCOUNT("the encoder's index pulses were not a turn apart; check counts_per_turn, and the cable for noise"),
         NO_INDEX("over a turn passed with no index pulse; check the index wire, and counts_per_turn"),
-        OVERRUN("the counter missed edges; use an encoder with fewer lines, or check its cable for noise");
+        OVERRUN("the encoder's counter missed edges; use one with fewer lines, or check its cable for noise"),
+        /** An estimator finds this one, so it is only a trip's source. */
+        CONTRADICTED(
+                "the encoder disagrees with the machine; check its cable, coupling, polarity and counts_per_turn, and if it was moved, run rig calibrate encoder");
+
+        private static final Fault[] ALL = values();
 
         private final String reason;
 
         Fault(String reason) {
             this.reason = reason;
+        }
+
+        /** The fault that a value of {@link #FAULT} stands for. A capture's column may hold anything, which is none. */
+        public static Fault of(double value) {
+            return value > 0 && value < ALL.length ? ALL[(int) value] : NONE;
         }
 
         /** The fault in words. */

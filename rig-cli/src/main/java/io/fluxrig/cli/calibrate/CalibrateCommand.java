@@ -36,13 +36,14 @@ import picocli.CommandLine.Parameters;
 /** {@code rig calibrate}. */
 @Command(
         name = "calibrate",
-        description = "Calibrate the sensors, their filters, the wiring and the DACs.",
+        description = "Calibrate the sensors, their filters, the wiring, the DACs and an encoder.",
         subcommands = {
             CalibrateCommand.Zero.class,
             CalibrateCommand.Gain.class,
             CalibrateCommand.Filter.class,
             CalibrateCommand.Wires.class,
             CalibrateCommand.Dac.class,
+            CalibrateCommand.Shaft.class,
             CalibrateCommand.Certify.class,
         })
 public final class CalibrateCommand {
@@ -220,6 +221,24 @@ public final class CalibrateCommand {
         @Override
         public Integer call() {
             return finish(calibrator().dac(wires.loopback(perVolt)));
+        }
+    }
+
+    /** {@code rig calibrate encoder}. */
+    @Command(
+            name = "encoder",
+            description = "Check a PMSM's encoder, and find the magnet's angle at its index. The motor runs both ways.")
+    static final class Shaft extends Saving {
+        @Override
+        public Integer call() {
+            Outcome outcome = calibrator().encoder();
+            JsonObject json = new JsonObject();
+            json.add(
+                    "encoder",
+                    Optional.ofNullable(outcome.found().encoder())
+                            .map(CalibrationFile::tree)
+                            .orElse(null));
+            return finish(outcome, json, "");
         }
     }
 

@@ -27,7 +27,13 @@ final class CalibrationText {
     /** What one step found. */
     static String of(Outcome outcome) {
         Calibration found = outcome.found();
-        return Stream.of(zeros(found), gains(found), filters(found), dacs(found), drift(found, outcome.drift()))
+        return Stream.of(
+                        zeros(found),
+                        gains(found),
+                        filters(found),
+                        dacs(found),
+                        encoder(found),
+                        drift(found, outcome.drift()))
                 .filter(rows -> rows.size() > 1)
                 .map(rows -> Format.aligned(rows) + "\n")
                 .collect(Collectors.joining());
@@ -133,6 +139,16 @@ final class CalibrationText {
                         interval(line.offset()) + " V",
                         percent(line.nonlinearityPercent()),
                         Integer.toString(line.points().size()))));
+        return rows;
+    }
+
+    static List<List<String>> encoder(Calibration all) {
+        List<List<String>> rows = table("Magnet at the index (electrical, 95 %)", "Counts per turn", "Pole pairs");
+        Optional.ofNullable(all.encoder())
+                .ifPresent(known -> rows.add(List.of(
+                        interval(known.offset().times(180 / Math.PI)) + "°",
+                        Integer.toString(known.countsPerTurn()),
+                        Integer.toString(known.polePairs()))));
         return rows;
     }
 

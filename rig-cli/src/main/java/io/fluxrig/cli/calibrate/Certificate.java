@@ -42,6 +42,7 @@ final class Certificate {
         certificate.filters();
         certificate.wiring();
         certificate.dacs();
+        certificate.section("Encoder", CalibrationText.encoder(certificate.all));
         certificate.section(
                 "Drift at the last re-check", CalibrationText.drift(certificate.all, certificate.all.drift()));
         return certificate.page;
@@ -62,6 +63,7 @@ final class Certificate {
         all.sensors().forEach((source, sensor) -> add.accept(all.label(source), sensor.stamps()));
         Optional.ofNullable(all.wiring()).ifPresent(wiring -> add.accept("all", Map.of("wiring", wiring.stamp())));
         all.dacs().forEach((dac, line) -> add.accept(dac, Map.of("dac", line.stamp())));
+        Optional.ofNullable(all.encoder()).ifPresent(known -> add.accept("speed", Map.of("encoder", known.stamp())));
         LocalDate today = LocalDate.now(ZoneId.systemDefault());
         List<String> gaps = rig.calibration().warnings(rig.channels(), today);
         page.subtitle(rig.name() + ", issued " + today)

@@ -208,6 +208,17 @@ public final class Calibrator implements AutoCloseable {
                         : () -> step.from(context.saved(input))));
     }
 
+    /** Checks a permanent-magnet machine's encoder against its back-EMF, and finds the magnet's angle at the index. */
+    public Outcome encoder() {
+        StepContext context = context();
+        Map<String, Object> sensorless = EncoderStep.overrides(context);
+        EncoderStep step = new EncoderStep(context, rigs.apply(sensorless));
+        Path input = setup.input();
+        return run(
+                context,
+                input == null ? () -> step.live(open(context, -1, sensorless)) : () -> step.from(context.saved(input)));
+    }
+
     /** Ends a step that is in progress, with the outputs safe. Any thread may call it. */
     @Override
     public void close() {

@@ -6,6 +6,7 @@ import io.fluxrig.acquisition.calibration.Line;
 import io.fluxrig.acquisition.calibration.SensorCalibration;
 import io.fluxrig.acquisition.calibration.Stamp;
 import io.fluxrig.acquisition.channels.Channel;
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.signals.Signal;
@@ -173,6 +174,27 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
         return !variances.isEmpty();
     }
 
+    /** Puts the calibrated offset in place of {@code estimator.encoder_offset}, if it is this encoder's. Returns whether it did. */
+    boolean replaceOffset(Section root, @Nullable ChannelSetting channel) {
+        Calibration.EncoderOffset known = values.encoder();
+        Encoder encoder = channel == null ? null : channel.encoder();
+        if (known == null || channel == null || encoder == null) {
+            return false;
+        }
+        boolean same = encoder.indexed()
+                && known.countsPerTurn() == Math.copySign(encoder.countsPerTurn(), channel.gain())
+                && known.polePairs() == root.table("machine").integer("pole_pairs", 1, Integer.MAX_VALUE, 1);
+        if (same) {
+            root.table("estimator").replace("encoder_offset", known.offset().value());
+        } else {
+            root.problems()
+                    .warn(
+                            channel.place(),
+                            "the calibrated offset is not used, since it was found with an index and other counts_per_turn, polarity or pole_pairs; run rig calibrate encoder");
+        }
+        return same;
+    }
+
     /** What a run should be told: which channels lack a step, and which results are past their due date. */
     public List<String> warnings(List<ChannelSetting> channels, LocalDate today) {
         Map<String, List<String>> names = new LinkedHashMap<>();
@@ -198,6 +220,8 @@ public record CalibrationSettings(@Nullable Path file, Calibration values, boole
                         column,
                         Objects.requireNonNull(values.sensors().get(column)).stamps()));
         values.dacs().forEach((dac, line) -> stamps.put(dac, Map.of("dac", line.stamp())));
+        Optional.ofNullable(values.encoder())
+                .ifPresent(known -> stamps.put("encoder", Map.of("encoder", known.stamp())));
         stamps.forEach((name, steps) -> steps.forEach((step, stamp) -> {
             if (stamp.overdue(today)) {
                 add.accept("past the due date " + stamp.due() + " (rig calibrate " + step + ")", name);

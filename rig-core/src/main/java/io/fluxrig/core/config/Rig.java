@@ -78,7 +78,8 @@ public final class Rig {
                 root.problems());
         boolean noiseMeasured =
                 root.problems().count() == 0 && calibration.replaceNoise(root.table("sensors"), channels);
-        estimator = noiseMeasured ? machine.readEstimator(root) : stated;
+        boolean offsetMeasured = root.problems().count() == 0 && calibration.replaceOffset(root, encoder);
+        estimator = noiseMeasured || offsetMeasured ? machine.readEstimator(root) : stated;
         List<OutputSetting> given =
                 root.tables("outputs").stream().map(OutputSetting::read).toList();
         limits = Limits.read(root);

@@ -22,7 +22,6 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -85,19 +84,22 @@ public record Wiring(
         Set<String> measured =
                 new HashSet<>(!capture && rig.bridgeCommand().isPresent() ? BridgeCommand.PHASES : List.of());
         channels.forEach(channel -> measured.add(channel.signal().name()));
+        channels.forEach(channel -> channel.encoderSignals().forEach(signal -> measured.add(signal.name())));
         List<String> lacking = inputs.stream()
                 .map(Signal::name)
                 .filter(name -> ThreePhase.weights(name, measured).isEmpty())
                 .toList();
         if (!lacking.isEmpty()) {
             String what = String.join(", ", lacking) + ", which the estimator needs"
-                    + (lacking.contains("speed")
-                            ? " (without a speed sensor, add \"speed\" to estimator.estimate)"
-                            : lacking.contains("ua")
-                                            && !capture
-                                            && rig.control().isPresent()
-                                    ? " (a [controller] needs no voltage sensors with sensors.voltage_source = \"command\")"
-                                    : "");
+                    + (lacking.contains(Encoder.SHAFT_ANGLE)
+                            ? " (give the encoder's column with --map counts=COLUMN, or add \"angle\" to estimator.estimate)"
+                            : lacking.contains("speed")
+                                    ? " (without a speed sensor, add \"speed\" to estimator.estimate)"
+                                    : lacking.contains("ua")
+                                                    && !capture
+                                                    && rig.control().isPresent()
+                                            ? " (a [controller] needs no voltage sensors with sensors.voltage_source = \"command\")"
+                                            : "");
             if (capture) {
                 throw new BadInputException(board.name() + ": no column gives " + what + "; it has "
                         + board.inputs().stream().map(BoardInfo.Input::name).collect(Collectors.joining(", "))
@@ -112,10 +114,6 @@ public record Wiring(
         signals.addAll(estimates);
         Stream.concat(measured.stream(), inputs.stream().map(Signal::name))
                 .forEach(name -> signals.add(estimates.contains(name) ? MEASURED + name : name));
-        channels.stream()
-                .map(Channel::encoder)
-                .filter(Objects::nonNull)
-                .forEach(encoder -> encoder.signals().forEach(signal -> signals.add(signal.name())));
         board.truths().forEach(truth -> signals.add(truth.name()));
         // Replaying a capture drives nothing, so outputs that it has no DAC for are no error.
         List<OutputSetting> outputs = capture && board.dacs().isEmpty() ? List.of() : outputs(rig, board);
@@ -206,6 +204,9 @@ public record Wiring(
             int input = column(columns, name);
             ChannelSetting setting = settings.get(name);
             AnalogFilter common = ThreePhase.includes(name) ? rig.antiAlias() : AnalogFilter.NONE;
+            if (channels.stream().anyMatch(c -> c.encoderSignals().contains(new Signal(name, unit)))) {
+                return;
+            }
             Optional<Channel> counted = setting == null ? Optional.empty() : EncoderKeys.inCapture(setting, columns);
             if (counted.isPresent()) {
                 channels.add(counted.get());

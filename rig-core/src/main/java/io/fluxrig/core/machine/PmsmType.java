@@ -7,8 +7,10 @@ import io.fluxrig.drivers.bench.CommandedBridge;
 import io.fluxrig.drivers.bench.Plant;
 import io.fluxrig.drivers.bench.PmsmPlant;
 import io.fluxrig.drivers.bench.Profile;
+import io.fluxrig.estimators.api.DriveSensors;
 import io.fluxrig.estimators.api.Tracking;
 import io.fluxrig.estimators.filter.FilterType;
+import io.fluxrig.estimators.pmsm.PmsmEncoderEstimator;
 import io.fluxrig.estimators.pmsm.PmsmEstimator;
 import io.fluxrig.estimators.pmsm.PmsmMachine;
 import java.util.List;
@@ -27,9 +29,8 @@ final class PmsmType implements MachineType {
     @Override
     public EstimatorFactory readEstimator(Section root) {
         Section estimator = root.table("estimator");
-        boolean withLoad = estimator
-                .choices("estimate", List.of("speed", "angle", "load_torque"))
-                .contains("load_torque");
+        List<String> estimated = estimator.choices("estimate", List.of("speed", "angle", "load_torque"));
+        boolean withLoad = estimated.contains("load_torque");
         FilterType kind = FilterTypes.read(estimator);
         PmsmMachine machine = readMachine(root.table("machine"), withLoad);
         SensorKeys sensors = SensorKeys.read(root, false);
@@ -39,8 +40,30 @@ final class PmsmType implements MachineType {
                     new PmsmEstimator(machine, withLoad, sensors.at(sampling), sampling.period(), noise, kind);
         }
         Tracking tracking = TrackingKeys.read(estimator, false);
-        return (sampling, noise) ->
-                new PmsmEstimator(machine, withLoad, tracking, sensors.at(sampling), sampling.period(), noise, kind);
+        Section channels = root.table("channels");
+        boolean encoder = channels.isTable("speed") && channels.table("speed").has("counts_per_turn");
+        double offset = encoder ? readOffset(estimator, channels.table("speed")) : Double.NaN;
+        // After an error this key may be the one at fault, and reading it again would report it twice.
+        int counts = encoder && root.problems().count() == 0
+                ? channels.table("speed").integer("counts_per_turn", 1, Integer.MAX_VALUE)
+                : 1;
+        return (sampling, noise) -> {
+            DriveSensors at = sensors.at(sampling);
+            PmsmEstimator sensorless =
+                    new PmsmEstimator(machine, withLoad, tracking, at, sampling.period(), noise, kind);
+            return encoder && !estimated.contains("angle")
+                    ? new PmsmEncoderEstimator(sensorless, machine, offset, counts, at.speedDelay(), sampling.period())
+                    : sensorless;
+        };
+    }
+
+    private static double readOffset(Section estimator, Section encoder) {
+        if (estimator.has("encoder_offset") && !encoder.has("index_input")) {
+            estimator.error(
+                    "encoder_offset",
+                    "needs channels.speed.index_input; without an index the angle is forgotten at power-up");
+        }
+        return estimator.number("encoder_offset", Dimension.ANGLE, Range.ANY, Double.NaN);
     }
 
     /** Both {@code [machine]} and {@code [bench.machine]} have these keys. */

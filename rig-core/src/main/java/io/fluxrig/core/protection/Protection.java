@@ -93,7 +93,7 @@ public final class Protection {
             Arrays.stream(currents).forEach(k -> all.add(new Check(Trip.OVERLOAD, k, motor.ratedCurrent(), false)));
         }
         uncheckedLimits = new UncheckedLimits(limits, all, columns, terminals, period);
-        encoder = new EncoderCheck(limits, columns);
+        encoder = new EncoderCheck(limits, columns, period);
         deadCurrentTrips = motor.deadSensor() && anyOn(all, "i[abc]");
         deadVoltageTrips = motor.deadSensor() && anyOn(all, "u[abc]");
     }
@@ -238,8 +238,8 @@ public final class Protection {
             return "a voltage acted " + amount + " s after its sample, later than the current loop can bear; the link"
                     + " delivers in bursts, or it or the host stalled. Use a board that answers within the period";
         } else if (cause == Trip.STALL) {
-            return "the shaft stood at the torque limit for longer than controller.stall_time; look for a jam, or a load"
-                    + " beyond what controller.current_limit carries";
+            return "the shaft stood for too long against the controller's torque; look for a jam, a load beyond what"
+                    + " controller.current_limit carries, or a speed sensor that is unplugged";
         } else if (index == NO_SOURCE) {
             // A drive that was stopped at its keypad has no fault code.
             return cause.unit().isEmpty() || (cause == Trip.INVERTER_FAULT && size == 0)

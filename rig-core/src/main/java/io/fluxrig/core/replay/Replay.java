@@ -53,6 +53,7 @@ public final class Replay {
         Accuracy accuracy = Accuracy.of(rig, samples.board(), cycle);
         List<String> misnamed = samples instanceof CaptureSamples capture ? capture.misnamed() : List.of();
         PhaseFaults faults = new PhaseFaults(rig, cycle, samples.board().periodS());
+        EncoderFaults miscounts = new EncoderFaults(columns());
         double[] row = cycle.row();
         int gapColumn = Column.indexOf(columns(), "gap");
         int validColumn = Column.indexOf(columns(), "valid");
@@ -78,6 +79,7 @@ public final class Replay {
             }
             accuracy.accept(row);
             faults.accept(samples.time(), row);
+            miscounts.accept(samples.time(), row);
             if (comparison != null) {
                 comparison.compare(row);
             }
@@ -92,6 +94,8 @@ public final class Replay {
                 comparison == null || rows == 0 ? null : comparison.result(),
                 Stream.concat(rig.warnings().stream(), samples.warnings().stream())
                         .toList(),
-                Stream.concat(misnamed.stream(), faults.found().stream()).toList());
+                Stream.of(misnamed, faults.found(), miscounts.found())
+                        .flatMap(List::stream)
+                        .toList());
     }
 }

@@ -1,6 +1,7 @@
 package io.fluxrig.core.run;
 
 import io.fluxrig.acquisition.channels.Channel;
+import io.fluxrig.acquisition.channels.Encoder;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.acquisition.recording.Event;
 import io.fluxrig.core.cycle.Cycle;
@@ -28,6 +29,7 @@ final class EventFinder implements Consumer<double[]> {
     private final int gapColumn;
     private final int doubtColumn;
     private final int clippedColumn;
+    private final int encoderColumn;
     private final long holdOff;
     private long next;
     private double trip;
@@ -38,6 +40,7 @@ final class EventFinder implements Consumer<double[]> {
     private Doubt doubt = Doubt.STARTING;
     private long doubtQuietUntil;
     private long clipQuietUntil;
+    private long encoderQuietUntil;
 
     EventFinder(Cycle cycle, double period, Supplier<List<TripReport>> trips, Consumer<Event> events) {
         this.trips = trips;
@@ -49,6 +52,7 @@ final class EventFinder implements Consumer<double[]> {
         gapColumn = Column.indexOf(cycle.columns(), "gap");
         doubtColumn = Column.indexOf(cycle.columns(), "doubt");
         clippedColumn = Column.indexOf(cycle.columns(), "clipped");
+        encoderColumn = Column.indexOf(cycle.columns(), Encoder.FAULT);
         holdOff = (long) (HOLD_OFF / period);
     }
 
@@ -72,6 +76,13 @@ final class EventFinder implements Consumer<double[]> {
             doubt = now;
             doubtQuietUntil = now == Doubt.NONE ? sample + holdOff : sample;
             events.accept(new Event(sample, now == Doubt.NONE ? "valid" : "invalid", now.reason()));
+        }
+        Encoder.Fault miscount = encoderColumn < 0 ? Encoder.Fault.NONE : Encoder.Fault.of(row[encoderColumn]);
+        if (miscount != Encoder.Fault.NONE) {
+            if (sample >= encoderQuietUntil) {
+                events.accept(new Event(sample, "encoder", miscount.reason()));
+            }
+            encoderQuietUntil = sample + 1 + holdOff;
         }
         int clipped = (int) row[clippedColumn];
         if (clipped != 0) {

@@ -4,13 +4,24 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import io.fluxrig.acquisition.capture.CaptureOptions;
+import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.Rigs;
 import io.fluxrig.core.protection.Trip;
 import io.fluxrig.core.protection.TripReport;
+import io.fluxrig.core.replay.Replay;
+import io.fluxrig.core.replay.ReplayResult;
+import io.fluxrig.core.replay.Samples;
 import io.fluxrig.drivers.bench.SensorFault;
 import io.fluxrig.estimators.api.Doubt;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -54,6 +65,36 @@ class EncoderRigTest {
         assertThat(sim.value("shaft_position")).isCloseTo(turned[0] - sim.value("true_speed") * 0.5e-3, within(0.01));
         assertThat(Math.IEEEremainder(sim.value("shaft_position") - 2 - sim.value("shaft_angle"), 2 * Math.PI))
                 .isCloseTo(0, within(0.003));
+    }
+
+    /** Replays a capture at 100 kHz, which is decimated, of a shaft at 300 rad/s whose signed count wraps at 16 bits. */
+    private static ReplayResult replay(Path folder, String keys, List<Double> speeds) throws IOException {
+        StringBuilder text = new StringBuilder("t,ia,ib,ua,ub,Counts\n");
+        for (int k = 0; k < 10_000; k++) {
+            text.append(k + "e-5,0,0,0,0," + (short) (int) (20_000 + 300 * k * 1e-5 * 4096 / (2 * Math.PI)) + "\n");
+        }
+        Path file = Files.writeString(folder.resolve("capture.csv"), text);
+        try (Samples samples = Samples.open(file, CaptureOptions.NONE)) {
+            Replay replay = new Replay(samples, rig(keys, SOUND));
+            int speed = Column.require(replay.columns(), "measured_speed");
+            return replay.run((time, row) -> speeds.add(row[speed]));
+        }
+    }
+
+    @Test
+    void aCapturesColumnOfCountsIsUnwrappedOrItsJumpIsNamed(@TempDir Path folder) throws IOException {
+        List<Double> speeds = new ArrayList<>();
+        assertThat(replay(folder, SOUND + ", counter_bits = 16", speeds).faults())
+                .isEmpty();
+        assertThat(speeds.subList(100, speeds.size()))
+                .hasSizeGreaterThan(800)
+                .allMatch(speed -> Math.abs(speed - 300) < 0.3);
+        speeds.clear();
+        assertThat(replay(folder, SOUND, speeds).faults())
+                .singleElement()
+                .asString()
+                .contains("at 0.06", "counter_bits");
+        assertThat(speeds).noneMatch(speed -> Math.abs(speed - 300) > 10);
     }
 
     @Test

@@ -11,7 +11,8 @@ import java.util.Optional;
 
 /**
  * A PI speed loop, or a torque set-point, around a {@link CurrentLoop}, closed on the estimated angle and speed. A rotor at rest
- * cannot be seen, so at the start, and for set-points below the lowest speed, a {@link Drag} turns it instead.
+ * cannot be seen, so at the start, and for set-points below the lowest speed, a {@link Drag} turns it instead. With an
+ * encoder that has been aligned, the loop stays closed at any speed.
  *
  * <p>The d current is the {@link OperatingPoint}'s, and what a {@link ProbeCurrent} adds at low speed.
  */
@@ -144,11 +145,14 @@ final class FocController implements Controller {
         double setpoint = setpoints[0];
         // A torque needs a rotor that can be seen, so it starts one in its own direction.
         double target = settings.torqueMode() ? Math.signum(setpoint) * settings.startSpeed() : setpoint;
-        if (settings.torqueMode() && setpoint == 0 && !(closed && Math.abs(rotor.speed) >= settings.lowestSpeed())) {
+        if (settings.torqueMode()
+                && setpoint == 0
+                && !rotor.encoded
+                && !(closed && Math.abs(rotor.speed) >= settings.lowestSpeed())) {
             rest();
         }
         boolean fastEnough = settings.torqueMode() ? setpoint != 0 : Math.abs(target) >= settings.lowestSpeed();
-        chooseMode(usable, fastEnough);
+        chooseMode(usable, fastEnough || rotor.encoded);
         if (closed) {
             regulate(row, setpoint, usable || excused, demands);
         } else if (settings.torqueMode() && setpoint == 0) {
@@ -186,7 +190,8 @@ final class FocController implements Controller {
         }
         timeStandstill(usable, speed);
         closedFor = closed ? closedFor + period : 0;
-        if (!closed && usable && ready && dragCheck.follows() && !standing() && !poleInDoubt()) {
+        boolean found = rotor.encoded ? !stalled : ready && dragCheck.follows() && !poleInDoubt();
+        if (!closed && usable && found && !standing()) {
             close();
         } else if (closed && usable && !fastEnough && Math.abs(reference) < settings.lowestSpeed()) {
             open();
@@ -258,7 +263,7 @@ final class FocController implements Controller {
 
     private void regulate(double[] row, double setpoint, boolean steerable, double[] demands) {
         double omega = machine.polePairs() * rotor.speed;
-        double probing = probe.step(rotor.speed, reference, currentSize());
+        double probing = rotor.encoded ? 0 : probe.step(rotor.speed, reference, currentSize());
         // Without an estimate the current is held until it comes back or the rig trips.
         if (steerable && settings.torqueMode()) {
             giveTorque(row, setpoint, probing);
@@ -274,7 +279,8 @@ final class FocController implements Controller {
     private void giveTorque(double[] row, double torque, double probing) {
         double speed = rotor.speed;
         double top = settings.topSpeed();
-        reference = Math.abs(speed) < settings.lowestSpeed() ? Math.copySign(settings.lowestSpeed(), torque) : speed;
+        boolean unseen = !rotor.encoded && Math.abs(speed) < settings.lowestSpeed();
+        reference = unseen ? Math.copySign(settings.lowestSpeed(), torque) : speed;
         double steady = integral + machine.friction() * speed;
         double given =
                 Math.max(steady - speedGain * (top + speed), Math.min(steady + speedGain * (top - speed), torque));
@@ -299,8 +305,9 @@ final class FocController implements Controller {
         // The integral stands still while either limit keeps it from acting.
         if (withheld * error <= 0 && currents.shortfall() * error <= 0) {
             // A rotor that a braking load holds at zero speed cannot be seen for long, so it is hurried through.
-            boolean stuck =
-                    Math.abs(speed) < settings.lowestSpeed() / 2 && Math.abs(reference) >= settings.lowestSpeed();
+            boolean stuck = !rotor.encoded
+                    && Math.abs(speed) < settings.lowestSpeed() / 2
+                    && Math.abs(reference) >= settings.lowestSpeed();
             integral += integralGain * (stuck ? error + Math.copySign(settings.startSpeed(), reference) : error);
         }
     }
@@ -349,6 +356,11 @@ final class FocController implements Controller {
     @Override
     public boolean needsEstimate() {
         return (closed && !excused) || stalled || standing() || searched > 2 * Math.PI * START_TURNS;
+    }
+
+    @Override
+    public boolean stalled() {
+        return stalled && rotor.encoded;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package io.fluxrig.core.internal.controllers;
 
 import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.estimators.pmsm.PmsmEncoderEstimator;
 import java.util.List;
 
 /** What a {@link FocController} reads of the estimator's results in each row. */
@@ -19,6 +20,10 @@ final class RotorEstimate {
     /** The magnet's, Wb. */
     double flux;
 
+    /** True while the angle and speed are an encoder's, and so hold down to standstill. */
+    boolean encoded;
+
+    private final int alignedColumn;
     private final int angleColumn;
     private final int speedColumn;
     private final int idColumn;
@@ -27,6 +32,7 @@ final class RotorEstimate {
     private final int fluxBetaColumn;
 
     RotorEstimate(List<Column> columns) {
+        alignedColumn = Column.indexOf(columns, PmsmEncoderEstimator.ALIGNED);
         angleColumn = Column.indexOf(columns, "angle");
         speedColumn = Column.indexOf(columns, "speed");
         idColumn = Column.indexOf(columns, "id");
@@ -36,6 +42,7 @@ final class RotorEstimate {
     }
 
     void read(double[] row) {
+        encoded = alignedColumn >= 0 && row[alignedColumn] == 1;
         angle = row[angleColumn];
         speed = row[speedColumn];
         id = row[idColumn];

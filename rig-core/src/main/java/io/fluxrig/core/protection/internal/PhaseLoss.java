@@ -99,7 +99,10 @@ public final class PhaseLoss {
     public Verdict step(double[] row) {
         Verdict verdict = Verdict.NONE;
         if (phases.present(row)) {
+            boolean held = phases.rotorHeld(row);
             for (Watch watch : watches) {
+                // Torque that alternates on a standing rotor keeps the current on one axis, which may miss a phase.
+                watch.halfWaves = held ? 0 : watch.halfWaves;
                 Verdict own = watch.step(row);
                 own = driving != null && driving.present(row) && watch.refuses(row, driving) ? Verdict.OPEN : own;
                 verdict = own == Verdict.NONE ? verdict : own;

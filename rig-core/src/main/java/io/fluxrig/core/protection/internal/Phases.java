@@ -3,6 +3,7 @@ package io.fluxrig.core.protection.internal;
 import io.fluxrig.acquisition.channels.Channel;
 import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.recording.Column;
+import io.fluxrig.estimators.pmsm.PmsmEncoderEstimator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -14,6 +15,11 @@ public final class Phases {
     /** Offsets and pick-up are taken to stay below this share of a sensor's range. */
     private static final double RANGE_SHARE = 0.01;
 
+    /** A rotor that is held at standstill keeps passing through speeds below this, rad/s. */
+    private static final double HELD_SPEED = 1;
+
+    private final int alignedColumn;
+    private final int speedColumn;
     private final List<String> names;
     private final int[] columns;
     private final boolean[] measured = new boolean[3];
@@ -25,6 +31,8 @@ public final class Phases {
         this.noise = noise;
         names = Stream.of("a", "b", "c").map(phase -> kind + phase).toList();
         columns = names.stream().mapToInt(name -> Column.indexOf(layout, name)).toArray();
+        alignedColumn = Column.indexOf(layout, PmsmEncoderEstimator.ALIGNED);
+        speedColumn = Column.indexOf(layout, "speed");
         double range = 0;
         for (Channel channel : channels) {
             int phase = names.indexOf(ThreePhase.asPhase(channel.signal().name()));
@@ -45,6 +53,11 @@ public final class Phases {
     /** False if any of the three is missing, or too wild to be squared. */
     public boolean present(double[] row) {
         return Math.abs(value(row, 0)) + Math.abs(value(row, 1)) + Math.abs(value(row, 2)) < 1e9;
+    }
+
+    /** True if a magnet motor's encoder shows it to stand. */
+    boolean rotorHeld(double[] row) {
+        return alignedColumn >= 0 && row[alignedColumn] == 1 && Math.abs(row[speedColumn]) < HELD_SPEED;
     }
 
     /** The signals' names, in order. */
