@@ -2,6 +2,7 @@ package io.fluxrig.benchmarks.suite;
 
 import java.math.BigDecimal;
 import java.math.MathContext;
+import java.util.List;
 import java.util.Locale;
 
 /** A Markdown table of figures, with lines of text under it. */
@@ -46,6 +47,10 @@ final class Table {
                 .round(new MathContext(3))
                 .stripTrailingZeros()
                 .toPlainString();
+    }
+
+    static double median(List<Double> values) {
+        return values.stream().sorted().toList().get(values.size() / 2);
     }
 
     static String time(double ns) {
