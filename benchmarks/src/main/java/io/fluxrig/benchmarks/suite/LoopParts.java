@@ -1,5 +1,6 @@
 package io.fluxrig.benchmarks.suite;
 
+import io.fluxrig.core.config.BundledRigs;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -10,6 +11,8 @@ import java.util.stream.Stream;
 final class LoopParts {
     private static final String RIG = "four-pole";
 
+    private static final String DRIVE = "vector-control";
+
     /** Memory that grows by less than this over the middle of a run is flat. */
     private static final long FLAT_BYTES = 10_000_000;
 
@@ -17,22 +20,27 @@ final class LoopParts {
 
     private record Setting(String rig, double periodS) {}
 
-    /** The cycle's time on both bundled benches, at 20 kHz and at their own periods. */
+    /** The cycle's time on two bundled benches, at 20 kHz and at their own periods, and under vector control at 20 kHz. */
     static Table cycle(Lab lab) throws IOException, InterruptedException {
         Table table = new Table("Bench", "Period", "Cycles", "p50", "p99", "max", "Allocated");
         List<Setting> settings = List.of(
                 new Setting("two-pole", 50e-6),
                 new Setting(RIG, 50e-6),
+                new Setting(DRIVE, 50e-6),
                 new Setting(RIG, 400e-6),
                 new Setting("two-pole", 2e-3));
         boolean met = true;
+        boolean driveMet = true;
+        String drive = fastDrive(lab);
         List<List<Lab.Ended>> runs = Stream.<List<Lab.Ended>>generate(ArrayList::new)
-                .limit(lab.quick ? 2 : settings.size())
+                .limit(lab.quick ? 3 : settings.size())
                 .toList();
         for (int turn = 0; turn < (lab.quick ? 1 : 5); turn++) {
             for (int k = 0; k < runs.size(); k++) {
+                String rig = settings.get(k).rig();
                 runs.get(k)
-                        .add(lab.record(settings.get(k).rig(), settings.get(k).periodS(), lab.quick ? 2 : 10));
+                        .add(lab.record(
+                                rig.equals(DRIVE) ? drive : rig, settings.get(k).periodS(), lab.quick ? 2 : 10));
             }
         }
         for (int k = 0; k < runs.size(); k++) {
@@ -42,7 +50,14 @@ final class LoopParts {
             double[] tails = cycles(turns, "p99");
             double p50 = medians[medians.length / 2];
             double p99 = tails[tails.length / 2];
-            met &= setting.periodS() > 50e-6 || (p50 <= 1000 && p99 <= 2500);
+            long allocated = turns.stream()
+                    .mapToLong(run -> run.figure("loop_allocated_bytes"))
+                    .sum();
+            if (setting.rig().equals(DRIVE)) {
+                driveMet = p50 < 2000 && allocated == 0;
+            } else {
+                met &= setting.periodS() > 50e-6 || (p50 <= 1000 && p99 <= 2500);
+            }
             table.row(
                     setting.rig(),
                     Table.time(setting.periodS() * 1e9),
@@ -50,11 +65,21 @@ final class LoopParts {
                     Table.time(p50) + range(medians),
                     Table.time(p99) + range(tails),
                     Table.time(cycles(turns, "max")[turns.size() - 1]),
-                    turns.stream()
-                                    .mapToLong(run -> run.figure("loop_allocated_bytes"))
-                                    .sum() + " B");
+                    allocated + " B");
         }
-        return table.target("At 50 µs, p50 ≤ 1 µs and p99 ≤ 2.5 µs", met);
+        return table.target("At 50 µs, p50 ≤ 1 µs and p99 ≤ 2.5 µs", met)
+                .target("Under vector control, p50 < 2 µs and nothing allocated", driveMet);
+    }
+
+    /** Writes the drive's rig with a bridge that keeps up with 20 kHz and loses the same voltage, and names the file. */
+    private static String fastDrive(Lab lab) throws IOException {
+        String text = BundledRigs.text(DRIVE)
+                .replace("\"250us\"", "\"50us\"")
+                .replace("\"4kHz\"", "\"20kHz\"")
+                .replace("\"3.5us\"", "\"0.7us\"");
+        return Files.writeString(lab.folder.resolve("drive.toml"), text)
+                .toAbsolutePath()
+                .toString();
     }
 
     /** One figure of the cycle's time in each run, in rising order. */

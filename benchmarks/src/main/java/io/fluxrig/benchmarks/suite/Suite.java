@@ -5,6 +5,7 @@ import io.fluxrig.benchmarks.pmsm.PmsmSweep;
 import io.fluxrig.benchmarks.pmsm.SalientStarts;
 import io.fluxrig.benchmarks.sweep.Sweep;
 import io.fluxrig.benchmarks.tuning.TuningBenchmark;
+import io.fluxrig.benchmarks.vector.VectorSweep;
 import io.fluxrig.timing.host.HostConditions;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -50,6 +51,7 @@ public final class Suite {
         parts.put("pmsm-angle", lab -> Table.of(PmsmSweep.accuracy(PmsmSweep.FRESH_SEED, lab.quick ? 50 : 500)));
         parts.put("pmsm-starts", lab -> Table.of(SalientStarts.table(PmsmSweep.FRESH_SEED, lab.quick ? 4 : 24)));
         parts.put("pmsm-jams", lab -> Table.of(PmsmSweep.jams(PmsmSweep.FRESH_SEED, lab.quick ? 50 : 600)));
+        parts.put("vector", lab -> Table.of(VectorSweep.table(VectorSweep.FRESH_SEED, lab.quick ? 5 : 50)));
         parts.put("sweep", lab -> Table.of(new Sweep(SWEEP_SEED, lab.quick ? 40 : 600).table()));
         parts.put("tune-methods", tuning(TuningBenchmark::methods));
         parts.put("tune-study", tuning(TuningBenchmark::study));
@@ -99,6 +101,9 @@ public final class Suite {
     private static String pageOf(String part) {
         if (part.equals("sweep")) {
             return "docs/estimators.md";
+        }
+        if (part.equals("vector")) {
+            return "docs/vector-control.md";
         }
         if (part.startsWith("pmsm-")) {
             return "docs/pmsm.md";

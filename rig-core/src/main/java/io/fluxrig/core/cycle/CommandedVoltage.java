@@ -51,8 +51,10 @@ final class CommandedVoltage {
     private boolean wasMissing;
     private boolean resumes;
 
-    /** True if the controller's demands must be held back for a period, so that they are old enough. */
+    /** True if the commands must be held back for a period to be old enough, and their codes meanwhile. */
     private final boolean holdsBack;
+
+    private final int[] held = new int[PHASES];
 
     CommandedVoltage(BridgeCommand settings, Wiring wiring, BoardInfo board) {
         double periods = (board.outputDelayS() + settings.delay()) / board.periodS();
@@ -80,6 +82,7 @@ final class CommandedVoltage {
                 if (output.signal().equals(name + "_command") && dacs[k] < 0) {
                     BoardInfo.Dac dac = wiring.dacs().get(output.dac());
                     dacs[k] = output.dac();
+                    held[k] = dac.code(output.offset());
                     base[k] = (dac.volts(0) - output.offset()) / output.scale();
                     slope[k] = (dac.highestVolts() - dac.lowestVolts()) / dac.highestCode() / output.scale();
                 }
@@ -127,16 +130,25 @@ final class CommandedVoltage {
         }
     }
 
-    /** Takes what the board is given after each sample. */
-    void sent(OutputFrame outputs) {
+    /**
+     * Takes the outputs of each sample. If it {@link #holdsBack}, it puts the last sample's commands in their place.
+     *
+     * @param repeated true in a lost sample, when the outputs are still the last one's
+     */
+    void send(OutputFrame outputs, boolean repeated) {
         enabled = (outputs.digital & OutputFrame.RUN_LINE) != 0;
         sinceOff = enabled ? -1 : Math.min(quenchSamples, sinceOff + 1);
-        for (int k = 0; k < PHASES; k++) {
+        for (int k = 0; k < PHASES && dacs[k] >= 0; k++) {
+            int code = outputs.dac[dacs[k]];
+            if (!repeated || !enabled) {
+                outputs.dac[dacs[k]] = holdsBack && enabled ? held[k] : code;
+                held[k] = code;
+            }
             double[] commands = sent[k];
             for (int age = commands.length - 1; age > 0; age--) {
                 commands[age] = commands[age - 1];
             }
-            commands[0] = enabled && dacs[k] >= 0 ? base[k] + slope[k] * outputs.dac[dacs[k]] : 0;
+            commands[0] = enabled ? base[k] + slope[k] * code : 0;
         }
     }
 }

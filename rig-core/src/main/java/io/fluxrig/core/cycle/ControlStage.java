@@ -18,7 +18,6 @@ final class ControlStage {
     private final @Nullable Controller controller;
     private final double[] targets;
     private final double[] demands;
-    private final double[] held;
     private final double period;
     private final RowSchema schema;
     private final int loadSetpoint;
@@ -30,13 +29,12 @@ final class ControlStage {
 
     private boolean running;
 
-    /** With {@code holdsBack} each demand leaves a period late, which the controller sees as the board's delay. */
+    /** With {@code holdsBack} the phase commands leave a period late, which the controller sees as the board's delay. */
     ControlStage(@Nullable Control control, BoardInfo board, RowSchema schema, boolean holdsBack) {
         setpoints = control == null ? new Setpoint[0] : control.setpoints().toArray(Setpoint[]::new);
         controller = control == null ? null : control.create(holdsBack ? later(board) : board, schema.columns());
         targets = new double[setpoints.length];
         demands = new double[control == null ? 0 : control.demands().size()];
-        held = new double[holdsBack ? demands.length : 0];
         period = board.periodS();
         this.schema = schema;
         loadSetpoint =
@@ -101,8 +99,7 @@ final class ControlStage {
         }
         schema.setpoints.write(targets, row);
         controller.step(row, targets, running, demands);
-        schema.demands.write(held.length > 0 && running ? held : demands, row);
-        System.arraycopy(demands, 0, held, 0, held.length);
+        schema.demands.write(demands, row);
         return running && controller.enablesSupply() ? OutputFrame.RUN_LINE | controller.digital() : 0;
     }
 }

@@ -266,7 +266,7 @@ public final class Cycle {
         }
         outputs.load = control.load();
         if (commanded != null) {
-            commanded.sent(outputs);
+            commanded.send(outputs, gap);
         }
         row[schema.digital] = outputs.digital;
         for (int k = 0; k < outputs.dac.length; k++) {

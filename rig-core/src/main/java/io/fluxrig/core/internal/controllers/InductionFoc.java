@@ -11,6 +11,7 @@ import io.fluxrig.core.control.Setpoint;
 import io.fluxrig.core.machine.MachineKeys;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
+import io.fluxrig.drivers.bench.Profile;
 import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.induction.Unknown;
 import java.util.Arrays;
@@ -72,13 +73,12 @@ record InductionFoc(
         double top = keys.number("top_speed", Dimension.SPEED, Range.POSITIVE);
         boolean torqueMode =
                 keys.choice("mode", List.of("speed", "torque"), "speed").equals("torque");
+        // A file may keep both profiles, so that one key changes its mode.
+        Profile speed = keys.profile("speed", Dimension.SPEED, 0);
+        Profile torque = keys.profile("torque", Dimension.TORQUE, 0);
         Setpoint setpoint = torqueMode
-                ? new Setpoint(
-                        new Signal("torque", "N·m"),
-                        -mostTorque,
-                        mostTorque,
-                        keys.profile("torque", Dimension.TORQUE, 0))
-                : new Setpoint(new Signal("speed", "rad/s"), -top, top, keys.profile("speed", Dimension.SPEED, 0));
+                ? new Setpoint(new Signal("torque", "N·m"), -mostTorque, mostTorque, torque)
+                : new Setpoint(new Signal("speed", "rad/s"), -top, top, speed);
         return new InductionFoc(
                 machine,
                 drive,
