@@ -10,6 +10,9 @@ import io.fluxrig.estimators.internal.Drift;
  * state of the filter itself is not among them.
  */
 final class BenchErrors {
+    /** No rig has more errors. Every array by error has this length, and {@link ErrorFilter} is written out for it. */
+    static final int MOST = 10;
+
     /** An aluminium cage runs hotter than the stator, and its resistance rises with the slip too. */
     static final double HIGHEST_ROTOR_RESISTANCE = 2;
 
@@ -17,7 +20,6 @@ final class BenchErrors {
     private static final double HEATING_WANDER = 2 * Drift.RESISTANCE_WANDER;
 
     private static final double NEAR_BOUND = 0.02;
-    private static final int MOST = 10;
 
     private static final double MAGNETIZING_SPREAD = 0.05;
     private static final double LEAKAGE_SPREAD = 0.1;

@@ -6,6 +6,7 @@ import static io.fluxrig.estimators.internal.Fused.sum;
 import io.fluxrig.estimators.filter.Filter;
 import io.fluxrig.estimators.internal.InverterLoss;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
 
 /**
  * V = ∂(the filter's state)/∂(each of the {@link BenchErrors} as believed), carried through the filter's own steps:
@@ -26,13 +27,66 @@ final class ErrorSensitivity {
     /** True if the current surged in the last prediction. Only that shows σLs. */
     boolean surges;
 
-    /** V, by the filter's state and then by error. */
-    final double[][] v;
+    /** One error's part of V and G, and of the block's sums. Fields spare the loop over the errors its bounds checks. */
+    private static final class Column {
+        // V for the current and the flux.
+        double v0;
+        double v1;
+        double v2;
+        double v3;
 
-    /** The α and β rows of the last correction's C. */
-    final double[] seenRe;
+        // Half of G, before Φ acts on it.
+        double g0;
+        double g1;
+        double g2;
+        double g3;
 
-    final double[] seenIm;
+        // D, and what G adds to the speed.
+        double directRe;
+        double directIm;
+        double toSpeed;
+
+        // The weighted sum of C since the block began.
+        double sumRe;
+        double sumIm;
+    }
+
+    /** The row of V for a state after the flux. There are seldom over two, which a chain walks quicker than a counted loop. */
+    private static final class Row {
+        final int state;
+        final double[] v;
+
+        /** The current's and the flux's sensitivity to the state. */
+        final double[] through;
+
+        final @Nullable Row next;
+
+        // The state's row of −K.
+        double gainRe;
+        double gainIm;
+        double gainSpeed;
+
+        Row(int state, double[] v, double[] through, @Nullable Row next) {
+            this.state = state;
+            this.v = v;
+            this.through = through;
+            this.next = next;
+        }
+    }
+
+    private final Column[] columns;
+    private final @Nullable Row firstRow;
+
+    /** V by state. The rows of the current and the flux are filled only by {@link #row}. */
+    private final double[][] rows;
+
+    private boolean rowsFilled;
+
+    /** −K for the current and the flux: by the current's α and β, and by a measured speed. */
+    private final double[] gains = new double[3 * E];
+
+    /** True from a prediction until V has followed it. That waits for the correction, so that one pass does both. */
+    private boolean due;
 
     private final InductionModel model;
     private final StateLayout at;
@@ -48,9 +102,6 @@ final class ErrorSensitivity {
     private final int count;
     private final double halfPeriod;
     private final double perLeakage;
-
-    /** Half of G before Φ acts on it, by electrical state. */
-    private final double[][] half;
 
     /** R⁻¹: αα, αβ, ββ. */
     private final double[] precision;
@@ -73,28 +124,91 @@ final class ErrorSensitivity {
         count = errors.count;
         halfPeriod = period / 2;
         perLeakage = 1 / machine.leakage();
-        v = new double[at.states][count];
-        half = new double[E][count];
-        seenRe = new double[count];
-        seenIm = new double[count];
+        columns = new Column[count];
+        Arrays.setAll(columns, j -> new Column());
+        if (errors.currentOffset >= 0) {
+            columns[errors.currentOffset].directRe = 1;
+            columns[errors.currentOffset + 1].directIm = 1;
+        }
+        if (errors.acceleration >= 0) {
+            columns[errors.acceleration].toSpeed = period;
+        }
+        rows = new double[at.states][BenchErrors.MOST];
+        Row chain = null;
+        for (int state = at.states - 1; state >= E; state--) {
+            chain = new Row(state, rows[state], model.sensitivity[state], chain);
+        }
+        firstRow = chain;
         double[] r = model.noise.current;
         double determinant = r[0] * r[2] - r[1] * r[1];
         precision = new double[] {r[2] / determinant, -r[1] / determinant, r[0] / determinant};
     }
 
-    /** For a filter that was just seeded with a measured current. */
+    /** For a filter that was just seeded with a measured current. It drops the sums too. */
     void clear() {
-        for (double[] row : v) {
+        for (double[] row : rows) {
             Arrays.fill(row, 0);
         }
-        if (errors.currentOffset >= 0) {
-            v[0][errors.currentOffset] = -1;
-            v[1][errors.currentOffset + 1] = -1;
+        for (Column column : columns) {
+            column.v0 = -column.directRe;
+            column.v1 = -column.directIm;
+            column.v2 = 0;
+            column.v3 = 0;
+            column.sumRe = 0;
+            column.sumIm = 0;
+        }
+        due = false;
+        rowsFilled = false;
+    }
+
+    /** A state's row of V after a correction, in an array that is used again. */
+    double[] row(int state) {
+        if (state < E && !rowsFilled) {
+            fillRows();
+        }
+        return rows[state];
+    }
+
+    private void fillRows() {
+        double[] row0 = rows[0];
+        double[] row1 = rows[1];
+        double[] row2 = rows[2];
+        double[] row3 = rows[3];
+        for (int j = 0; j < count; j++) {
+            Column column = columns[j];
+            row0[j] = column.v0;
+            row1[j] = column.v1;
+            row2[j] = column.v2;
+            row3[j] = column.v3;
+        }
+        rowsFilled = true;
+    }
+
+    /** Gives the α and β rows of C, weighted and summed since the last call. */
+    void takeSums(double[] re, double[] im) {
+        for (int j = 0; j < count; j++) {
+            re[j] = columns[j].sumRe;
+            im[j] = columns[j].sumIm;
+            columns[j].sumRe = 0;
+            columns[j].sumIm = 0;
         }
     }
 
     void beforePredict() {
-        System.arraycopy(x, 0, before, 0, E);
+        if (due) {
+            // The last sample had no correction.
+            Arrays.fill(gains, 0);
+            for (Row row = firstRow; row != null; row = row.next) {
+                row.gainRe = 0;
+                row.gainIm = 0;
+                row.gainSpeed = 0;
+            }
+            follow(0);
+        }
+        before[3] = x[3];
+        before[2] = x[2];
+        before[1] = x[1];
+        before[0] = x[0];
     }
 
     void afterPredict() {
@@ -110,10 +224,11 @@ final class ErrorSensitivity {
             inStator(errors.voltageOffset, -perVolt, 1, 0);
             inStator(errors.voltageOffset + 1, -perVolt, 0, 1);
         }
-        advance();
-        if (errors.acceleration >= 0) {
-            v[at.speed][errors.acceleration] += 2 * halfPeriod;
+        if (at.states == E + 1 && at.speed == E) {
+            // The compact kernel leaves the sensitivity to speed in the step.
+            model.step.copySensitivity(model.bySpeed);
         }
+        due = true;
     }
 
     /** Finds G for the machine's parameters, at the middle of the period. */
@@ -167,116 +282,112 @@ final class ErrorSensitivity {
 
     /** An error that changes di/dt alone. */
     private void inStator(int error, double weight, double re, double im) {
-        half[0][error] = weight * re;
-        half[1][error] = weight * im;
+        columns[error].g0 = weight * re;
+        columns[error].g1 = weight * im;
     }
 
     /** An error that changes dψ/dt, and so di/dt as a voltage against the supply would. */
     private void inRotor(int error, double weight, double re, double im, double perVolt) {
         inStator(error, -weight * perVolt, re, im);
-        half[2][error] = weight * halfPeriod * re;
-        half[3][error] = weight * halfPeriod * im;
+        columns[error].g2 = weight * halfPeriod * re;
+        columns[error].g3 = weight * halfPeriod * im;
     }
 
-    private void advance() {
-        if (at.load >= 0) {
-            advanceShaft();
+    /** Follows a correction, and adds C with this weight to the sums. The gain is K = P·Hᵀ·R⁻¹ with the P that it left. */
+    void afterCorrect(double weight) {
+        // Constant indices let the JIT resolve each look-up.
+        setGains(3, filter.covariance(0, 3), filter.covariance(1, 3));
+        setGains(2, filter.covariance(0, 2), filter.covariance(1, 2));
+        setGains(1, filter.covariance(0, 1), filter.covariance(1, 1));
+        setGains(0, filter.covariance(0, 0), filter.covariance(1, 0));
+        for (Row row = firstRow; row != null; row = row.next) {
+            double withRe = filter.covariance(0, row.state);
+            double withIm = filter.covariance(1, row.state);
+            row.gainRe = -dot(withRe, precision[0], withIm, precision[1]);
+            row.gainIm = -dot(withRe, precision[1], withIm, precision[2]);
+            row.gainSpeed = speedGain(row.state);
         }
+        follow(weight);
+    }
+
+    private void setGains(int state, double withRe, double withIm) {
+        gains[2 * E + state] = speedGain(state);
+        gains[E + state] = -dot(withRe, precision[1], withIm, precision[2]);
+        gains[state] = -dot(withRe, precision[0], withIm, precision[1]);
+    }
+
+    private double speedGain(int state) {
+        return at.filtersSpeed() ? -filter.covariance(at.speed, state) / model.noise.speed : 0;
+    }
+
+    /** Carries each column of V through the prediction and the correction. */
+    private void follow(double weight) {
+        due = false;
+        rowsFilled = false;
         ElectricalStep step = model.step;
-        if (at.states == E + 1 && at.speed == E) {
-            // The compact kernel leaves the sensitivity to speed in the step.
-            step.copySensitivity(model.bySpeed);
-        }
-        double[] v0 = v[0];
-        double[] v1 = v[1];
-        double[] v2 = v[2];
-        double[] v3 = v[3];
-        double[] g0 = half[0];
-        double[] g1 = half[1];
-        double[] g2 = half[2];
-        double[] g3 = half[3];
-        // The trapezoid rule: V ← Φ·(V + G/2) + G/2
+        double[] k = gains;
+        boolean withShaft = at.load >= 0;
         for (int j = 0; j < count; j++) {
-            double a = v0[j] + g0[j];
-            double b = v1[j] + g1[j];
-            double c = v2[j] + g2[j];
-            double d = v3[j] + g3[j];
-            v0[j] = step.currentRe(a, b, c, d) + g0[j];
-            v1[j] = step.currentIm(a, b, c, d) + g1[j];
-            v2[j] = step.fluxRe(a, b, c, d) + g2[j];
-            v3[j] = step.fluxIm(a, b, c, d) + g3[j];
-        }
-        for (int state = E; state < at.states; state++) {
-            if (state != at.load) {
-                addThrough(model.sensitivity[state], v[state]);
+            Column column = columns[j];
+            if (withShaft) {
+                advanceShaft(j, column.v0, column.v1, column.v2, column.v3);
+            }
+            // The trapezoid rule: V ← Φ·(V + G/2) + G/2
+            double a = column.v0 + column.g0;
+            double b = column.v1 + column.g1;
+            double c = column.v2 + column.g2;
+            double d = column.v3 + column.g3;
+            double v0 = step.currentRe(a, b, c, d) + column.g0;
+            double v1 = step.currentIm(a, b, c, d) + column.g1;
+            double v2 = step.fluxRe(a, b, c, d) + column.g2;
+            double v3 = step.fluxIm(a, b, c, d) + column.g3;
+            for (Row row = firstRow; row != null; row = row.next) {
+                double by = row.v[j];
+                v3 = sum(v3, row.through[3], by);
+                v2 = sum(v2, row.through[2], by);
+                v1 = sum(v1, row.through[1], by);
+                v0 = sum(v0, row.through[0], by);
+            }
+            if (withShaft) {
+                advanceShaft(j, v0, v1, v2, v3);
+            }
+            if (column.toSpeed != 0) {
+                rows[at.speed][j] += column.toSpeed;
+            }
+
+            double seenRe = v0 + column.directRe;
+            double seenIm = v1 + column.directIm;
+            column.sumRe += weight * seenRe;
+            column.sumIm += weight * seenIm;
+            if (withShaft && !at.sensorless) {
+                double seenSpeed = rows[at.speed][j];
+                v3 += k[2 * E + 3] * seenSpeed;
+                v2 += k[2 * E + 2] * seenSpeed;
+                v1 += k[2 * E + 1] * seenSpeed;
+                v0 += k[2 * E] * seenSpeed;
+                correctBySpeed(j, seenSpeed);
+            }
+            column.v3 = sum(v3, k[3], seenRe, k[E + 3], seenIm);
+            column.v2 = sum(v2, k[2], seenRe, k[E + 2], seenIm);
+            column.v1 = sum(v1, k[1], seenRe, k[E + 1], seenIm);
+            column.v0 = sum(v0, k[0], seenRe, k[E], seenIm);
+            for (Row row = firstRow; row != null; row = row.next) {
+                row.v[j] = sum(row.v[j], row.gainRe, seenRe, row.gainIm, seenIm);
             }
         }
-        if (at.load >= 0) {
-            advanceShaft();
-        }
     }
 
-    /** Adds what reaches current and flux through another state, given their sensitivity to it and its row of V. */
-    private void addThrough(double[] g, double[] row) {
-        double[] v0 = v[0];
-        double[] v1 = v[1];
-        double[] v2 = v[2];
-        double[] v3 = v[3];
-        double a = g[0];
-        double b = g[1];
-        double c = g[2];
-        double d = g[3];
-        for (int j = 0; j < count; j++) {
-            double by = row[j];
-            v0[j] = sum(v0[j], a, by);
-            v1[j] = sum(v1[j], b, by);
-            v2[j] = sum(v2[j], c, by);
-            v3[j] = sum(v3[j], d, by);
-        }
-    }
-
-    private void advanceShaft() {
+    private void advanceShaft(int error, double v0, double v1, double v2, double v3) {
         double[] m = model.shaftRow;
-        double[] speed = v[at.speed];
-        double[] load = v[at.load];
-        for (int j = 0; j < count; j++) {
-            speed[j] += dot(m[0], v[0][j], m[1], v[1][j])
-                    + dot(m[2], v[2][j], m[3], v[3][j])
-                    + dot(m[at.speed], speed[j], m[at.load], load[j]);
-        }
+        double[] speed = rows[at.speed];
+        speed[error] += dot(m[0], v0, m[1], v1)
+                + dot(m[2], v2, m[3], v3)
+                + dot(m[at.speed], speed[error], m[at.load], rows[at.load][error]);
     }
 
-    /** Follows a correction. Its gain is K = P·Hᵀ·R⁻¹ with the covariance that it left. */
-    void afterCorrect() {
-        System.arraycopy(v[0], 0, seenRe, 0, count);
-        System.arraycopy(v[1], 0, seenIm, 0, count);
-        if (errors.currentOffset >= 0) {
-            seenRe[errors.currentOffset]++;
-            seenIm[errors.currentOffset + 1]++;
-        }
-        if (at.filtersSpeed()) {
-            correctSpeed();
-        }
-        for (int state = 0; state < at.states; state++) {
-            double withRe = filter.covariance(0, state);
-            double withIm = filter.covariance(1, state);
-            double gainRe = -dot(withRe, precision[0], withIm, precision[1]);
-            double gainIm = -dot(withRe, precision[1], withIm, precision[2]);
-            double[] row = v[state];
-            for (int j = 0; j < count; j++) {
-                row[j] = sum(row[j], gainRe, seenRe[j], gainIm, seenIm[j]);
-            }
-        }
-    }
-
-    private void correctSpeed() {
-        // The speed's own row comes last, since every row needs it as it was.
-        for (int k = 1; k <= at.states; k++) {
-            int state = (at.speed + k) % at.states;
-            double gain = filter.covariance(at.speed, state) / model.noise.speed;
-            for (int j = 0; j < count; j++) {
-                v[state][j] -= gain * v[at.speed][j];
-            }
+    private void correctBySpeed(int error, double seenSpeed) {
+        for (Row row = firstRow; row != null; row = row.next) {
+            row.v[error] += row.gainSpeed * seenSpeed;
         }
     }
 }

@@ -1,5 +1,8 @@
 package io.fluxrig.estimators.induction;
 
+import static io.fluxrig.estimators.internal.Bounds.atLeast;
+import static io.fluxrig.estimators.internal.Bounds.atMost;
+
 import io.fluxrig.estimators.api.DriveSensors;
 import io.fluxrig.estimators.filter.Filter;
 import io.fluxrig.estimators.internal.Drift;
@@ -90,6 +93,7 @@ final class ErrorTracker {
     private boolean surgeSeen;
     private double meanMissSquared;
     private double learntS;
+    private long changes;
 
     ErrorTracker(
             InductionMachine machine,
@@ -110,8 +114,8 @@ final class ErrorTracker {
         excitation = new Excitation(Math.min(0.25, period / machine.transientTime()), noise[0] + noise[2]);
         sensitivity = new ErrorSensitivity(machine, model, errors, fast, excitation, loss, period);
         steadySlopes = new SteadySlopes(errors);
-        slopesRe = new double[errors.count];
-        slopesIm = new double[errors.count];
+        slopesRe = new double[BenchErrors.MOST];
+        slopesIm = new double[BenchErrors.MOST];
         stateVariance = new double[x.length];
         double ohms = machine.rs() + machine.referredRotorResistance();
         sensorDensity = (sensors.voltageVariance() + ohms * ohms * noise[0]) * period;
@@ -133,6 +137,7 @@ final class ErrorTracker {
     void distrust() {
         filter.reset();
         learntS = 0;
+        changes++;
     }
 
     /** Notes that the first stage has been given a new state. */
@@ -141,6 +146,11 @@ final class ErrorTracker {
         steadySlopes.clear();
         Arrays.fill(stateVariance, 0);
         beginBlock();
+    }
+
+    /** A count that rises whenever the errors or their variances change, which is about once a block. */
+    long changes() {
+        return changes;
     }
 
     double variance(int error) {
@@ -196,18 +206,14 @@ final class ErrorTracker {
      * @param learn false while the first stage is too far from the truth to be linear in the errors
      */
     void afterCorrect(double innovationRe, double innovationIm, double variance, boolean learn) {
-        sensitivity.afterCorrect();
+        double weight = 1 / Math.sqrt(variance);
+        sensitivity.afterCorrect(weight);
         if (samples == 0) {
             // This is left to the sample after a block's last, so that no one step has to do all.
             for (int state = StateLayout.FLUX; state < x.length; state++) {
                 boolean used = state < StateLayout.ELECTRICAL || state >= model.at.firstParameter;
-                stateVariance[state] = used ? filter.variance(sensitivity.v[state]) : 0;
+                stateVariance[state] = used ? filter.variance(sensitivity.row(state)) : 0;
             }
-        }
-        double weight = 1 / Math.sqrt(variance);
-        for (int j = 0; j < slopesRe.length; j++) {
-            slopesRe[j] += weight * sensitivity.seenRe[j];
-            slopesIm[j] += weight * sensitivity.seenIm[j];
         }
         missRe += weight * innovationRe;
         missIm += weight * innovationIm;
@@ -216,6 +222,7 @@ final class ErrorTracker {
         samples++;
         angle += Math.abs(excitation.turning) * period;
         if (angle > BLOCK_ANGLE || samples * period > LONGEST_BLOCK_S) {
+            sensitivity.takeSums(slopesRe, slopesIm);
             filter.predict(samples * period);
             if (learn) {
                 learn();
@@ -225,8 +232,7 @@ final class ErrorTracker {
     }
 
     private void beginBlock() {
-        Arrays.fill(slopesRe, 0);
-        Arrays.fill(slopesIm, 0);
+        changes++;
         missRe = 0;
         missIm = 0;
         fluxRe = 0;
@@ -287,20 +293,15 @@ final class ErrorTracker {
     private void restrain(int state, double uncertainty) {
         double likely = Drift.LIKELY_RESISTANCE_ERROR * Drift.LIKELY_RESISTANCE_ERROR + uncertainty * uncertainty;
         if (state >= 0 && stateVariance[state] > likely) {
-            filter.correct(1 - x[state], sensitivity.v[state], likely);
-            stateVariance[state] = filter.variance(sensitivity.v[state]);
+            filter.correct(1 - x[state], sensitivity.row(state), likely);
+            stateVariance[state] = filter.variance(sensitivity.row(state));
             moveFirstStage();
         }
     }
 
     private void moveFirstStage() {
         for (int state = 0; state < x.length; state++) {
-            double[] slopes = sensitivity.v[state];
-            double move = 0;
-            for (int j = 0; j < slopes.length; j++) {
-                move += slopes[j] * filter.change[j];
-            }
-            x[state] += move;
+            x[state] += ErrorFilter.dot(sensitivity.row(state), filter.change);
         }
         if (errors.loss >= 0) {
             errors.moveKnee(supply.currentSquared());
@@ -315,8 +316,8 @@ final class ErrorTracker {
         double density = sensorDensity + densityPerFluxSquared * (x[2] * x[2] + x[3] * x[3]);
         double lacking = VOLTAGE_DOUBT * VOLTAGE_DOUBT * supply.voltageSquared() * MISFIT_LASTS_S / density;
         double missSquared = (missRe * missRe + missIm * missIm) / (2 * samples);
-        meanMissSquared += Math.min(1, seconds / MISFIT_MEMORY_S) * (missSquared - meanMissSquared);
-        double misfit = Math.max(missSquared, meanMissSquared) * Math.max(1, MISFIT_LASTS_S / seconds);
+        meanMissSquared += atMost(1, seconds / MISFIT_MEMORY_S) * (missSquared - meanMissSquared);
+        double misfit = atLeast(meanMissSquared, missSquared) * atLeast(1, MISFIT_LASTS_S / seconds);
         return samples * (NOISE_MARGIN + lacking + misfit);
     }
 

@@ -2,6 +2,7 @@ package io.fluxrig.estimators.induction;
 
 import io.fluxrig.estimators.api.Quantity;
 import io.fluxrig.estimators.api.Tracking;
+import io.fluxrig.estimators.internal.Bounds;
 import io.fluxrig.estimators.internal.Drift;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,7 +32,13 @@ final class ParameterReport {
     private final boolean resistance;
     private final double weight;
     private double rotorLoadSquared;
+
+    // The signals as last worked out, their sum, and what they were worked out for.
+    private final double[] signals;
+    private double sum;
     private boolean fits;
+    private boolean rotorShown;
+    private long changesSeen = -1;
 
     ParameterReport(
             InductionMachine machine,
@@ -62,6 +69,7 @@ final class ParameterReport {
         add(all, errors.voltageOffset >= 0, Drift.VOLTAGE_OFFSET_ALPHA, Drift.VOLTAGE_OFFSET_BETA);
         quantities = List.copyOf(all);
         outputs = all.size();
+        signals = new double[outputs];
     }
 
     private static void add(List<Quantity> all, boolean present, Quantity... signals) {
@@ -76,12 +84,32 @@ final class ParameterReport {
 
     /** Writes the signals from {@code out[first]} on, and returns their sum. No flag is set unless the model fits. */
     double write(double[] out, int first, boolean fits) {
+        boolean shows = parameters.rotor.followed() && rotorShows();
+        // Most samples change none of the signals, or only those of the first stage's parameters.
+        boolean stale = fits != this.fits || tracker.changes() != changesSeen;
         this.fits = fits;
-        int next = first;
+        changesSeen = tracker.changes();
+        if (stale || shows != rotorShown || at.firstParameter < at.states) {
+            rotorShown = shows;
+            int next = putParameters(signals);
+            if (stale) {
+                putErrors(signals, next);
+            }
+            sum = 0;
+            for (int i = 0; i < outputs; i += 2) {
+                sum += signals[i];
+            }
+        }
+        System.arraycopy(signals, 0, out, first, outputs);
+        return sum;
+    }
+
+    private int putParameters(double[] out) {
+        int next = 0;
         // A time constant is its inductance over its resistance, unless that inductance has a signal of its own.
         double magnetizing = errors.relative(errors.magnetizing);
         if (parameters.rotor.followed()) {
-            boolean known = rotorShows() && parameters.rotor.valid();
+            boolean known = rotorShown && parameters.rotor.valid();
             next = put(out, next, machine.lr() / machine.rr() / (parameters.rotor.value() * magnetizing), known);
         }
         double stator = parameters.stator.value();
@@ -97,6 +125,11 @@ final class ParameterReport {
             // A rise is counted from rs, so it is no better than that.
             next = put(out, next, Drift.temperatureRise(stator), statorKnown && errors.rough.rs() <= Drift.VALID_ERROR);
         }
+        return next;
+    }
+
+    private void putErrors(double[] out, int first) {
+        int next = first;
         if (errors.loss >= 0) {
             double loss = errors.value[errors.loss];
             next = put(
@@ -106,12 +139,7 @@ final class ParameterReport {
                     loss < Drift.HIGHEST_LOST_VOLTAGE
                             && within(errors.loss, Math.max(KNOWN_LOSS, Drift.VALID_ERROR * loss)));
         }
-        next = putOffset(out, putOffset(out, next, errors.currentOffset), errors.voltageOffset);
-        double sum = 0;
-        for (int i = first; i < next; i += 2) {
-            sum += out[i];
-        }
-        return sum;
+        putOffset(out, putOffset(out, next, errors.currentOffset), errors.voltageOffset);
     }
 
     /** Without a speed sensor the slip is not known, and only a changing flux shows Tr. */
@@ -119,7 +147,7 @@ final class ParameterReport {
         double rate = model.rotorRate(x);
         double slip = at.sensorless ? 0 : readout.slip;
         double shown = (readout.growth * readout.growth + slip * slip) / (rate * rate);
-        rotorLoadSquared += weight * (Math.min(1, shown) - rotorLoadSquared);
+        rotorLoadSquared += weight * (Bounds.atMost(1, shown) - rotorLoadSquared);
         return rotorLoadSquared > LEAST_ROTOR_LOAD * LEAST_ROTOR_LOAD;
     }
 
