@@ -27,7 +27,7 @@ public record Manifest(
     public static final int FORMAT = 1;
 
     /** Raised in each release that gives other results for the same samples and rig file. */
-    public static final int REVISION = 1;
+    public static final int REVISION = 2;
 
     private static final int MOST_CHARS = 1 << 21;
 
