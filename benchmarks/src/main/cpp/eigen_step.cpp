@@ -4,7 +4,8 @@
 //   eigen_step dense|structured CASE time ROUNDS MS  prints the nanoseconds per step of each round
 //
 // "dense" is ExtendedFilter's mathematics: full matrices and Joseph's form. "structured" takes the shortcuts of
-// InductionKernel as well. Both discretise by the same series as ElectricalStep.
+// InductionKernel as well. Both discretise by the same series as ElectricalStep. For a case with the bench's slow
+// errors, "dense" has those as states too.
 #include <Eigen/Dense>
 #include <array>
 #include <chrono>
@@ -23,27 +24,33 @@ using Eigen::Matrix4d;
 using Eigen::Vector2d;
 using Eigen::Vector4d;
 
+constexpr int kTrackedStates = 13;
+
 struct Sample {
   Complex start, end;
   Vector2d current;
 };
 
 struct Case {
-  int states = 0;
+  int states = 0, errors = 0;
   double period = 0, polePairs = 0, rs = 0, rr = 0, rotorRate = 0, leakage = 0, bulge = 0, speed = 0, speedVariance = 0;
   Matrix2d r;
-  Eigen::VectorXd q, x, variances;
+  Eigen::VectorXd q, x, variances, spreads, wanders;
   std::vector<Sample> samples;
 };
 
 bool read(const char* file, Case& c) {
   std::ifstream in(file);
-  in >> c.states >> c.period >> c.polePairs >> c.rs >> c.rr >> c.rotorRate >> c.leakage >> c.bulge >> c.speed >>
+  in >> c.states >> c.errors >> c.period >> c.polePairs >> c.rs >> c.rr >> c.rotorRate >> c.leakage >> c.bulge >> c.speed >>
       c.speedVariance >> c.r(0, 0) >> c.r(0, 1) >> c.r(1, 1);
   c.r(1, 0) = c.r(0, 1);
-  if (!in || c.states < 4 || c.states > 5) return false;
+  if (!in || c.states < 4 || c.states > 5 || (c.errors != 0 && c.states + c.errors != kTrackedStates)) return false;
   for (Eigen::VectorXd* v : {&c.q, &c.x, &c.variances}) {
     v->resize(c.states);
+    for (double& value : *v) in >> value;
+  }
+  for (Eigen::VectorXd* v : {&c.spreads, &c.wanders}) {
+    v->resize(c.errors);
     for (double& value : *v) in >> value;
   }
   for (double a, b, d, e, i, j; in >> a >> b >> d >> e >> i >> j;) c.samples.push_back({{a, b}, {d, e}, {i, j}});
@@ -53,14 +60,22 @@ bool read(const char* file, Case& c) {
 // Advances current and flux over one period, and gives the transition and the sensitivity to speed.
 class Windings {
  public:
-  explicit Windings(const Case& c)
-      : perLeakage(1 / c.leakage), scale(c.period / c.leakage), m11(-(c.rs + c.rr) * scale), m21(c.rr * c.period),
-        m22Re(-c.rotorRate * c.period), drop(c.rs * scale), turn(c.polePairs * c.period), bulge(c.bulge) {
+  explicit Windings(const Case& c) : period(c.period), turn(c.polePairs * c.period), bulge(c.bulge) {
+    setCircuit(c.rs, c.rr, c.rotorRate, 1 / c.leakage);
     inverseFactorial[0] = 1;
     for (int k = 1; k < kTerms + 2; k++) {
       inverseFactorial[k] = inverseFactorial[k - 1] / k;
       reach[k - 1] = std::pow(1e-8 / inverseFactorial[k], 2.0 / k);
     }
+  }
+
+  void setCircuit(double rs, double rr, double rotorRate, double inverseLeakage) {
+    perLeakage = inverseLeakage;
+    scale = period * perLeakage;
+    m11 = -(rs + rr) * scale;
+    m21 = rr * period;
+    m22Re = -rotorRate * period;
+    drop = rs * scale;
   }
 
   [[gnu::always_inline]] void advance(const Sample& u, double speed, Vector4d& x, Matrix4d& phi, Vector4d& g) const {
@@ -104,7 +119,8 @@ class Windings {
   static Vector4d join(Complex a, Complex b) { return {a.real(), a.imag(), b.real(), b.imag()}; }
 
   static constexpr int kTerms = 40;
-  const double perLeakage, scale, m11, m21, m22Re, drop, turn, bulge;
+  const double period, turn, bulge;
+  double perLeakage, scale, m11, m21, m22Re, drop;
   std::array<double, kTerms + 2> inverseFactorial{}, reach{};
 };
 
@@ -149,6 +165,84 @@ struct Dense {
   const Windings windings;
   const Vector q;
   Vector x;
+  Matrix p;
+  double determinant = 0, square = 0;
+};
+
+// One dense filter on the default estimator's model. After current and flux come the speed if it is estimated; Rs, Rr,
+// 1/Lm and 1/σLs relative to the machine's; the speed sensor's gain if there is one; and the sensors' four offsets.
+template <bool Sensorless>
+struct DenseWithErrors {
+  static constexpr int N = kTrackedStates, kFirstError = Sensorless ? 5 : 4;
+  static constexpr int kStator = kFirstError, kRotor = kStator + 1, kMagnetizing = kStator + 2, kLeakage = kStator + 3;
+  static constexpr int kSpeed = Sensorless ? 4 : 8, kCurrentOffset = 9, kVoltageOffset = 11;
+  using Vector = Eigen::Matrix<double, N, 1>;
+  using Matrix = Eigen::Matrix<double, N, N>;
+
+  explicit DenseWithErrors(const Case& c) : c(c), windings(c), perLeakage(1 / c.leakage) {
+    q << c.q, c.period * c.wanders.cwiseAbs2();
+    firstState << c.x, Eigen::VectorXd::Ones(kCurrentOffset - kFirstError), Vector4d::Zero();
+    firstVariances << c.variances, c.spreads.cwiseAbs2();
+  }
+
+  void step(const Sample& sample) {
+    // On a steady supply such a filter walks off along what the signals leave open, so each lap starts afresh.
+    if (&sample == &c.samples.front()) {
+      x = firstState;
+      p = firstVariances.asDiagonal();
+    }
+    const double rate = c.rotorRate * x[kRotor] * x[kMagnetizing], perVolt = perLeakage * x[kLeakage];
+    windings.setCircuit(c.rs * x[kStator], c.rr * x[kRotor], rate, perVolt);
+    const Complex offset(x[kVoltageOffset], x[kVoltageOffset + 1]);
+    const Vector4d before = x.template head<4>();
+    Vector4d after = before, g;
+    Matrix4d phi;
+    windings.advance({sample.start - offset, sample.end - offset, sample.current},
+                     Sensorless ? x[kSpeed] : c.speed * x[kSpeed], after, phi, g);
+    x.template head<4>() = after;
+
+    // An error that changes the slopes by s moves the step by (h/2)·(Φ + I)·s.
+    const Matrix4d mean = c.period / 2 * (phi + Matrix4d::Identity());
+    const Eigen::Matrix<double, 4, 2> byVolt = perVolt * mean.leftCols<2>(), byFlux = mean.rightCols<2>() - byVolt;
+    const Vector2d current = (before + after).head<2>() / 2, flux = (before + after).tail<2>() / 2;
+    Matrix f = Matrix::Identity();
+    f.template topLeftCorner<4, 4>() = phi;
+    f.template block<4, 1>(0, kSpeed) = (Sensorless ? 1 : c.speed) * g;
+    f.template block<4, 1>(0, kStator) = byVolt * (-c.rs * current);
+    f.template block<4, 1>(0, kRotor) = byFlux * (c.rr * current - c.rotorRate * x[kMagnetizing] * flux);
+    f.template block<4, 1>(0, kMagnetizing) = byFlux * (-c.rotorRate * x[kRotor] * flux);
+    f.template block<4, 1>(0, kLeakage) = mean.leftCols<2>() * ((after - before).head<2>() / (c.period * x[kLeakage]));
+    f.template block<4, 2>(0, kVoltageOffset) = -byVolt;
+    Matrix t = f * p;
+    p.noalias() = t * f.transpose();
+    p.diagonal() += q;
+    if constexpr (!Sensorless) p.template topLeftCorner<4, 4>().noalias() += (c.speedVariance * g) * g.transpose();
+
+    // H adds the offsets to the first two states, so products with it are sums of blocks.
+    const Eigen::Matrix<double, N, 2> cross = p.template leftCols<2>() + p.template middleCols<2>(kCurrentOffset);
+    const Matrix2d s = cross.template topRows<2>() + cross.template middleRows<2>(kCurrentOffset) + c.r;
+    const Matrix2d inverse = s.inverse();
+    const Eigen::Matrix<double, N, 2> k = cross.lazyProduct(inverse);
+    const Vector2d innovation = sample.current - x.template head<2>() - x.template segment<2>(kCurrentOffset);
+    x.noalias() += k.lazyProduct(innovation);
+    determinant = s.determinant();
+    square = innovation.dot(inverse * innovation);
+    f.setIdentity();
+    f.template leftCols<2>() -= k;
+    f.template middleCols<2>(kCurrentOffset) -= k;
+    t.noalias() = f * p;
+    p.noalias() = t * f.transpose();
+    const Eigen::Matrix<double, N, 2> weighted = k.lazyProduct(c.r);
+    p.noalias() += weighted.lazyProduct(k.transpose());
+  }
+
+  Vector state() const { return x; }
+  Matrix covariance() const { return p; }
+
+  const Case& c;
+  Windings windings;
+  const double perLeakage;
+  Vector q, firstState, firstVariances, x;
   Matrix p;
   double determinant = 0, square = 0;
 };
@@ -252,6 +346,7 @@ int main(int argc, char** argv) {
     std::fputs("usage: eigen_step dense|structured CASE (state STEPS | time ROUNDS MS)\n", stderr);
     return 2;
   }
+  if (c.errors > 0) return c.states == 4 ? run<DenseWithErrors<false>>(c, args) : run<DenseWithErrors<true>>(c, args);
   if (args[1] == "dense") return c.states == 4 ? run<Dense<4>>(c, args) : run<Dense<5>>(c, args);
   return c.states == 4 ? run<Structured<4>>(c, args) : run<Structured<5>>(c, args);
 }

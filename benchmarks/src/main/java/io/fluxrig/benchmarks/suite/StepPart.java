@@ -1,6 +1,8 @@
 package io.fluxrig.benchmarks.suite;
 
+import io.fluxrig.benchmarks.step.DefaultStepBenchmark;
 import io.fluxrig.benchmarks.step.StepBenchmark;
+import io.fluxrig.estimators.induction.DefaultStepRig;
 import io.fluxrig.estimators.induction.StepRig;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -12,6 +14,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.openjdk.jmh.runner.Runner;
 import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.ChainedOptionsBuilder;
 import org.openjdk.jmh.runner.options.OptionsBuilder;
 import org.openjdk.jmh.runner.options.TimeValue;
 import org.openjdk.jmh.runner.options.VerboseMode;
@@ -25,6 +28,15 @@ final class StepPart {
     private static final List<Integer> STEPS = List.of(3, 100_000);
 
     private static final double TOLERANCE = 1e-6;
+
+    /** With the bench's errors the two are different filters, so each must find the flux to this share. */
+    private static final double FLUX_TOLERANCE = 0.02;
+
+    /** Fluxrig is judged after 10 s. The dense filter drifts within a second, and is judged after two periods of the mains. */
+    private static final int OUR_STEPS = 25_000;
+
+    private static final int DENSE_STEPS = 100;
+
     private static final int ROUNDS = 5;
     private static final int ROUND_MS = 100;
 
@@ -86,26 +98,13 @@ final class StepPart {
                 theirs[0][turn] = jmh(lab, states, "ejml");
                 ours[turn] = jmh(lab, states, "tuned");
                 for (int k = 0; k < EIGEN.size(); k++) {
-                    theirs[1 + k][turn] = median(lab.run(
-                                    eigen(lab),
-                                    EIGEN.get(k),
-                                    caseFile(lab, states),
-                                    "time",
-                                    String.valueOf(ROUNDS),
-                                    String.valueOf(ROUND_MS))
-                            .numbers());
+                    theirs[1 + k][turn] = timeEigen(lab, EIGEN.get(k), caseFile(lab, states));
                 }
             }
             List<String> cells = new ArrayList<>(List.of(String.valueOf(states), Table.time(median(ours))));
             for (int k = 0; k < least.length; k++) {
-                double[] times = theirs[k];
-                double[] ratios = IntStream.range(0, turns)
-                        .mapToDouble(turn -> times[turn] / ours[turn])
-                        .sorted()
-                        .toArray();
-                least[k] = Math.min(least[k], median(ratios));
-                cells.add(Table.time(median(times)) + ": " + Table.number(median(ratios)) + "× ("
-                        + Table.number(ratios[0]) + " to " + Table.number(ratios[turns - 1]) + ")");
+                least[k] = Math.min(least[k], median(ratios(theirs[k], ours)));
+                cells.add(compared(theirs[k], ours));
             }
             table.row(cells.toArray(String[]::new));
         }
@@ -114,12 +113,76 @@ final class StepPart {
                 .target("No slower than structured Eigen", least[2] >= 1);
     }
 
+    /** Times the whole default estimator against one dense filter on all its states, once both have found the flux. */
+    static Table timeDefault(Lab lab) throws IOException, InterruptedException {
+        int turns = lab.quick ? 1 : 9;
+        Table table = new Table("Speed", "States", "Fluxrig", "Eigen, dense", "Flux error, Fluxrig", "Eigen");
+        double least = Double.MAX_VALUE;
+        for (boolean sensorless : List.of(false, true)) {
+            DefaultStepRig rig = new DefaultStepRig(sensorless);
+            String file = Files.writeString(lab.folder.resolve("case.txt"), rig.describe())
+                    .toString();
+            double[] flux = rig.fluxAfter(OUR_STEPS);
+            double[] state = lab.run(eigen(lab), "dense", file, "state", String.valueOf(DENSE_STEPS))
+                    .numbers();
+            double ourError = rig.error(flux[0], flux[1]);
+            double theirError = rig.error(state[2], state[3]);
+            if (!(ourError < FLUX_TOLERANCE && theirError < FLUX_TOLERANCE)) {
+                throw new IOException(
+                        "the flux is off by " + ourError + " in Fluxrig and by " + theirError + " in Eigen");
+            }
+            double[] ours = new double[turns];
+            double[] theirs = new double[turns];
+            for (int turn = 0; turn < turns; turn++) {
+                ours[turn] = jmh(
+                        lab,
+                        new OptionsBuilder()
+                                .include(DefaultStepBenchmark.class.getName())
+                                .param("sensorless", String.valueOf(sensorless)));
+                theirs[turn] = timeEigen(lab, "dense", file);
+            }
+            least = Math.min(least, median(ratios(theirs, ours)));
+            table.row(
+                    sensorless ? "estimated" : "measured",
+                    String.valueOf(rig.states()),
+                    Table.time(median(ours)),
+                    compared(theirs, ours),
+                    Table.number(100 * ourError) + " %",
+                    Table.number(100 * theirError) + " %");
+        }
+        return table.target("Half the time of dense Eigen", least >= 2);
+    }
+
+    private static double[] ratios(double[] theirs, double[] ours) {
+        return IntStream.range(0, ours.length)
+                .mapToDouble(turn -> theirs[turn] / ours[turn])
+                .sorted()
+                .toArray();
+    }
+
+    private static String compared(double[] theirs, double[] ours) {
+        double[] ratios = ratios(theirs, ours);
+        return Table.time(median(theirs)) + ": " + Table.number(median(ratios)) + "× (" + Table.number(ratios[0])
+                + " to " + Table.number(ratios[ratios.length - 1]) + ")";
+    }
+
+    private static double timeEigen(Lab lab, String form, String file) throws IOException, InterruptedException {
+        return median(lab.run(eigen(lab), form, file, "time", String.valueOf(ROUNDS), String.valueOf(ROUND_MS))
+                .numbers());
+    }
+
     private static double jmh(Lab lab, int states, String kernel) throws IOException {
+        return jmh(
+                lab,
+                new OptionsBuilder()
+                        .include(StepBenchmark.class.getName())
+                        .param("states", String.valueOf(states))
+                        .param("kernel", kernel));
+    }
+
+    private static double jmh(Lab lab, ChainedOptionsBuilder benchmark) throws IOException {
         try {
-            return new Runner(new OptionsBuilder()
-                            .include(StepBenchmark.class.getName())
-                            .param("states", String.valueOf(states))
-                            .param("kernel", kernel)
+            return new Runner(benchmark
                             .jvmArgs(
                                     "@" + lab.root.resolve("config/jvm.options"),
                                     "@" + lab.root.resolve("config/loop.options"))

@@ -17,11 +17,13 @@ import java.util.stream.Stream;
  * the kernel need not be public.
  */
 public final class StepRig {
-    private static final double PERIOD = 400e-6;
+    static final double PERIOD = 400e-6;
+    static final DriveSensors SENSORS = DriveSensors.ideal(0.02, 1, 0.3);
+
     private static final double SPEED = 145.59;
     private static final double VOLTS = 311.13;
 
-    private static final InductionMachine MACHINE =
+    static final InductionMachine MACHINE =
             new InductionMachine(2, 13.6324, 13.3072, 0.67679275, 0.67679275, 0.638, 0.00177007, 0.000643777);
 
     /** Twenty periods of the mains. */
@@ -31,6 +33,7 @@ public final class StepRig {
     private final Filter filter;
     private final ElectricalStep step;
     private final double[] state;
+    private final double[] trueFlux;
     private final Sample[] samples = new Sample[SAMPLES];
     private final double bulge = 1 / Math.cos(50 * Math.PI * PERIOD) - 1;
     private int next;
@@ -53,8 +56,14 @@ public final class StepRig {
 
     /** Makes the filter of 4 states, or of 5 with the speed, on the tuned kernel or on dense EJML. */
     public StepRig(int states, boolean tuned) {
+        this(states, tuned, false);
+    }
+
+    /** With {@code errors}, the samples are of a machine with 15 % more Rs, from current sensors with offsets. */
+    StepRig(int states, boolean tuned, boolean errors) {
         Arrays.setAll(samples, Sample::new);
         InductionModel plant = model(Set.of());
+        plant.setErrors(errors ? 1.15 : 1, 1, 1, 1, 1);
         SplittableRandom random = new SplittableRandom(1);
         double[] x = new double[4];
         // The first lap settles the machine, and the second one writes over it.
@@ -62,9 +71,10 @@ public final class StepRig {
             Sample sample = samples[k % SAMPLES];
             feed(plant.step, sample);
             plant.advance(x);
-            sample.current[0] = x[0] + 0.016 * random.nextGaussian();
-            sample.current[1] = x[1] + 0.016 * random.nextGaussian();
+            sample.current[0] = x[0] + (errors ? 0.05 : 0) + 0.016 * random.nextGaussian();
+            sample.current[1] = x[1] - (errors ? 0.03 : 0) + 0.016 * random.nextGaussian();
         }
+        trueFlux = new double[] {x[2], x[3]};
         model = model(states == 4 ? Set.of() : Set.of(Unknown.SPEED));
         filter = tuned ? InductionKernel.of(model) : new ExtendedFilter(model);
         step = model.step;
@@ -75,8 +85,7 @@ public final class StepRig {
 
     private static InductionModel model(Set<Unknown> unknowns) {
         StateLayout at = new StateLayout(unknowns);
-        InductionNoise noise =
-                new InductionNoise(MACHINE, at, DriveSensors.ideal(0.02, 1, 0.3), PERIOD, NoiseSettings.DERIVED);
+        InductionNoise noise = new InductionNoise(MACHINE, at, SENSORS, PERIOD, NoiseSettings.DERIVED);
         noise.follow(0.8, 0);
         InductionModel model = new InductionModel(MACHINE, at, noise, PERIOD);
         model.setSpeed(SPEED);
@@ -85,6 +94,24 @@ public final class StepRig {
 
     private void feed(ElectricalStep to, Sample sample) {
         to.setVoltage(sample.startRe, sample.startIm, sample.endRe, sample.endIm, bulge);
+    }
+
+    /** The machine's flux at the last sample. */
+    double[] trueFlux() {
+        return trueFlux;
+    }
+
+    /** The samples as an estimator takes them: three currents, three voltages and the speed. */
+    double[][] inputs() {
+        return Stream.of(samples)
+                .map(s -> Stream.of(phases(s.current[0], s.current[1]), phases(s.endRe, s.endIm), new double[] {SPEED})
+                        .flatMapToDouble(Arrays::stream)
+                        .toArray())
+                .toArray(double[][]::new);
+    }
+
+    private static double[] phases(double re, double im) {
+        return new double[] {re, (Math.sqrt(3) * im - re) / 2, (-Math.sqrt(3) * im - re) / 2};
     }
 
     /** Takes the next sample, and returns the flux's α part. */
@@ -111,6 +138,10 @@ public final class StepRig {
 
     /** The machine, the noises, the start and the samples, in the order that {@code eigen_step.cpp} reads them. */
     public String describe() {
+        return describe(new double[0], new double[0]);
+    }
+
+    String describe(double[] errorSpreads, double[] errorWanders) {
         double[] x = filter.state();
         Stream<double[]> setting = Stream.of(
                 new double[] {
@@ -129,12 +160,14 @@ public final class StepRig {
                 x,
                 IntStream.range(0, x.length)
                         .mapToDouble(k -> filter.covariance(k, k))
-                        .toArray());
+                        .toArray(),
+                errorSpreads,
+                errorWanders);
         Stream<double[]> steps = Stream.of(samples)
                 .flatMap(s -> Stream.of(new double[] {s.startRe, s.startIm, s.endRe, s.endIm}, s.current));
         return Stream.concat(setting, steps)
                 .flatMapToDouble(Arrays::stream)
                 .mapToObj(Double::toString)
-                .collect(Collectors.joining("\n", x.length + "\n", "\n"));
+                .collect(Collectors.joining("\n", x.length + " " + errorSpreads.length + "\n", "\n"));
     }
 }

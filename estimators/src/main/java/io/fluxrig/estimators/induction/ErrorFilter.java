@@ -168,13 +168,31 @@ final class ErrorFilter {
         for (int i = 0; i < count; i++) {
             double[] row = p[i];
             double last = row[9] * w9;
-            column[i] = row[0] * w0 + row[1] * w1 + row[2] * w2 + row[3] * w3 + row[4] * w4 + row[5] * w5 + row[6] * w6 + row[7] * w7 + row[8] * w8 + last;
+            column[i] = row[0] * w0
+                    + row[1] * w1
+                    + row[2] * w2
+                    + row[3] * w3
+                    + row[4] * w4
+                    + row[5] * w5
+                    + row[6] * w6
+                    + row[7] * w7
+                    + row[8] * w8
+                    + last;
         }
     }
 
     /** Of two arrays by error. The JIT spends more on entering so short a loop than on its arithmetic. */
     static double dot(double[] a, double[] b) {
         double last = a[9] * b[9];
-        return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3] + a[4] * b[4] + a[5] * b[5] + a[6] * b[6] + a[7] * b[7] + a[8] * b[8] + last;
+        return a[0] * b[0]
+                + a[1] * b[1]
+                + a[2] * b[2]
+                + a[3] * b[3]
+                + a[4] * b[4]
+                + a[5] * b[5]
+                + a[6] * b[6]
+                + a[7] * b[7]
+                + a[8] * b[8]
+                + last;
     }
 }
