@@ -37,6 +37,7 @@ public final class Suite {
         Map<String, Part> parts = new LinkedHashMap<>();
         parts.put("agree", StepPart::agree);
         parts.put("step", StepPart::time);
+        parts.put("default-step", StepPart::timeDefault);
         parts.put("cycle", LoopParts::cycle);
         parts.put("wake", WakePart::measure);
         parts.put("rate", LoopParts::rate);
