@@ -58,8 +58,7 @@ final class Decimator implements Capture {
         sums = new double[OPEN][signals.size()];
         picked = new boolean[signals.size()];
         for (int k = 0; k < picked.length; k++) {
-            picked[k] = signals.get(k).name().matches(".*angle\\d*|counts|index_latch")
-                    || signals.get(k).unit().equals("rad");
+            picked[k] = Names.isAngle(signals.get(k)) || Names.isCounter(signals.get(k));
         }
         taps = new double[REACH * factor + 1];
         // h(x) = sinc(2·cutoff·x) · I0(β·√(1 − (x/reach)²)), x in samples kept

@@ -110,15 +110,21 @@ final class FileCapture implements Capture {
         }
     }
 
-    /** For each column to read from a source: if it is an angle, {@link #WRAP_RAD} as the column writes it; or else 0. */
+    /** For each column to read from a source, the change between two rows that a {@link Resampler} must not bridge. */
     private double[] wraps(int source) {
         return bindings.stream()
                 .filter(binding -> binding.field().source() == source)
-                .mapToDouble(binding -> binding.signal().name().matches(".*angle\\d*")
-                                || binding.signal().unit().equals("rad")
-                        ? WRAP_RAD / Math.abs(binding.convert(1, 0))
-                        : 0)
+                .mapToDouble(FileCapture::wrap)
                 .toArray();
+    }
+
+    private static double wrap(Binding binding) {
+        Signal signal = binding.signal();
+        if (Names.isCounter(signal)) {
+            // Only the rig file knows where an encoder's counter wraps, so any change may be that.
+            return Double.MIN_VALUE;
+        }
+        return Names.isAngle(signal) ? WRAP_RAD / Math.abs(binding.convert(1, 0)) : 0;
     }
 
     private void warnOfUnit(Binding binding) {

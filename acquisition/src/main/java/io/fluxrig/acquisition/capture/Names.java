@@ -2,6 +2,7 @@ package io.fluxrig.acquisition.capture;
 
 import io.fluxrig.acquisition.channels.ThreePhase;
 import io.fluxrig.acquisition.signals.Dimension;
+import io.fluxrig.acquisition.signals.Signal;
 import io.fluxrig.acquisition.signals.Unit;
 import io.fluxrig.acquisition.table.Heading;
 import java.util.LinkedHashMap;
@@ -101,6 +102,17 @@ final class Names {
             case "angular_velocity" -> "rad/s";
             default -> "";
         };
+    }
+
+    /** True for an angle, which wraps and so must not be filtered or averaged. */
+    static boolean isAngle(Signal signal) {
+        return signal.name().matches(".*angle\\d*|(measured_)?(angle|theta|θ)(_?(e|el|elec|electrical|m|mech))?")
+                || signal.unit().equals("rad");
+    }
+
+    /** True for an encoder's counter, which wraps too. */
+    static boolean isCounter(Signal signal) {
+        return signal.name().matches("counts|index_latch");
     }
 
     /** What a signal measures, or {@link Dimension#NONE} if its name does not tell. */

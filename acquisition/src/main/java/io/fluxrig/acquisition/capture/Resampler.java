@@ -42,7 +42,7 @@ final class Resampler {
      * Starts on the first whole multiple of the period, so that joined files share their instants.
      *
      * @param times those of the first rows, of which at least two differ
-     * @param wraps for an angle, which is not averaged, the change between rows that is taken for a wrap; or else 0
+     * @param wraps for an angle or a count, which is not averaged, the change between rows that is taken for a wrap; or else 0
      */
     Resampler(Source source, Line first, Supplier<@Nullable Line> rest, double[] times, double period, double[] wraps) {
         this.source = source;

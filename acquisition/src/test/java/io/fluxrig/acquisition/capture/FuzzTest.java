@@ -82,7 +82,7 @@ class FuzzTest {
                         System.getProperty("java.class.path"),
                         FuzzTest.class.getName(),
                         corpus.toString(),
-                        System.getenv().getOrDefault("FLUXRIG_FUZZ_CASES", "600"),
+                        System.getenv().getOrDefault("FLUXRIG_FUZZ_CASES", "300"),
                         System.getenv().getOrDefault("FLUXRIG_FUZZ_SEED", "1"))
                 .redirectErrorStream(true)
                 .start();

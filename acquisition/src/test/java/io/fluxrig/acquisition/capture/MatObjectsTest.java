@@ -21,6 +21,7 @@ class MatObjectsTest {
                 "timetable|log/note",
                 "timetable-by-step|log/note",
                 "timetable-by-rate|log/note",
+                "too-deep|not read: deep",
                 "two-rates|slow/time, slow; name their time with --time",
                 "beside-arrays|figure (matlab.ui.Figure)",
                 "beside-arrays|cube"

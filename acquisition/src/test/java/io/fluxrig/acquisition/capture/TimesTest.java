@@ -99,7 +99,7 @@ class TimesTest {
     @Test
     void unevenStepsAreResampledOnRequestWithTheGainOfAMeanAndNoDelay() throws IOException {
         SplittableRandom random = new SplittableRandom(1);
-        StringBuilder text = new StringBuilder("t,ia,angle~");
+        StringBuilder text = new StringBuilder("t,ia,theta_e~");
         for (double t = 0; t < 0.02; t += random.nextDouble(1e-6, 2e-5)) {
             text.append(t + "," + Math.sin(628 * t) + "," + Math.IEEEremainder(2000 * t, 2 * Math.PI) + "~");
         }
@@ -110,7 +110,7 @@ class TimesTest {
         double gain = Math.sin(0.0314) / 0.0314;
         for (int k = 0; k < 200; k++) {
             assertThat(read.get("ia")[k]).isCloseTo(gain * Math.sin(0.0628 * k), within(2e-5));
-            assertThat(Math.IEEEremainder(read.get("angle")[k] - 0.2 * k, 2 * Math.PI))
+            assertThat(Math.IEEEremainder(read.get("theta_e")[k] - 0.2 * k, 2 * Math.PI))
                     .isCloseTo(0, within(0.02));
         }
     }
@@ -123,6 +123,12 @@ class TimesTest {
         assertThat(Arrays.copyOfRange(volts, 1, volts.length))
                 .hasSize(19)
                 .containsOnly(new double[] {180}, within(1e-9));
+    }
+
+    @Test
+    void anEncodersCountIsNeverAveragedAcrossItsWrap() throws IOException {
+        Path file = file("t (ms),counts~0,65530~0.9,65533~2.2,1~2.9,3~4,6~");
+        assertThat(Read.of(file, resampled(1e-3)).get("counts")).containsExactly(65530, 65533, 1, 3, 6);
     }
 
     @Test

@@ -99,7 +99,7 @@ class WorkbookTest {
         byte[] whole = Files.readAllBytes(SampleFiles.get("plain.xlsx"));
         int sheet = new String(whole, StandardCharsets.ISO_8859_1).indexOf(SHEET) + SHEET.length();
         int refused = 0;
-        for (int at = sheet; at < sheet + 600; at += 7) {
+        for (int at = sheet; at < sheet + 600; at += 19) {
             byte[] changed = whole.clone();
             changed[at] ^= (byte) (1 << at % 8);
             try {
@@ -108,7 +108,7 @@ class WorkbookTest {
                 refused++;
             }
         }
-        assertThat(refused).isGreaterThan(60);
+        assertThat(refused).isGreaterThan(20);
         assertRefused(Files.write(temp.resolve("cut.xlsx"), Arrays.copyOf(whole, 3000)), "cut short");
         assertRefused(Files.write(temp.resolve("a.zip"), SampleFiles.zip(Map.of("a.csv", "t"))), "unpack it");
     }

@@ -190,6 +190,10 @@ def write_mat_files() -> None:
     save("timeseries", ia=ia, ua=ua)
     figure = Object("matlab.ui.Figure", {})
     save("beside-arrays", tout=TIMES, ua=signals(2), ia=ia, figure=figure, cube=np.ones((2, 2, 2)))
+    deep = ia
+    for _ in range(40):
+        deep = signal("x", deep)
+    save("too-deep", ia=ia, ua=ua, deep=deep)
     save("two-rates", ia=ia, ua=ua, slow=timeseries(signals(3), {"Time_": TIMES * 10}))
     save("timetable", log=timetable(duration(TIMES * 1e3)))
     step = {"origin": duration(500.0), "specifiedAsRate": 0.0, "stepSize": duration(1.0), "sampleRate": 1e3}

@@ -24,6 +24,8 @@ class CaptureSettingsTest {
                 [capture]
                 rate = "8kHz"
                 decimal = "comma"
+                resample = "50us"
+                sheet = 2
                 [capture.columns]
                 ua = "CH2"
                 ub = 5
@@ -32,6 +34,8 @@ class CaptureSettingsTest {
                 """);
         CaptureOptions options = rig.capture().options();
         assertThat(options.period()).isEqualTo(125e-6);
+        assertThat(options.resampleTo()).isEqualTo(50e-6);
+        assertThat(options.sheet()).isEqualTo("2");
         assertThat(options.decimalMark()).isEqualTo(',');
         assertThat(options.columns().values())
                 .containsExactly(
