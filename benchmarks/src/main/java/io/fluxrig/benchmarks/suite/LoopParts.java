@@ -102,8 +102,8 @@ final class LoopParts {
     static Table rate(Lab lab) throws IOException, InterruptedException {
         Table table = new Table("Rate", "Length", "Lost", "Overruns", "Longest stall", "Memory growth", "Held");
         int highest = 0;
-        for (int kilohertz : List.of(20, 50, 100, 200, 500, 1000)) {
-            boolean target = kilohertz <= 50;
+        for (int kilohertz : List.of(20, 200, 500, 1000)) {
+            boolean target = kilohertz <= 200;
             int seconds = lab.quick ? 3 : target ? 60 : 5;
             Lab.Ended run = lab.record(RIG, 1e-3 / kilohertz, seconds);
             long lost = run.figure("lost_samples") + run.figure("unrecorded_samples");

@@ -40,6 +40,8 @@ public final class Suite {
         parts.put("default-step", StepPart::timeDefault);
         parts.put("cycle", LoopParts::cycle);
         parts.put("wake", WakePart::measure);
+        parts.put("tail", TailPart::measure);
+        parts.put("waiting", ReleasePart::measure);
         parts.put("rate", LoopParts::rate);
         parts.put("dacs", DacPart::measure);
         parts.put("comedi", ComediPart::measure);

@@ -44,7 +44,7 @@ final class RigProcess implements AutoCloseable {
         return new RigProcess(folder, Map.of("RIG_JAVA_OPTS", QUICK, "RIG_CLASSPATH", folder.toString()), arguments);
     }
 
-    private RigProcess(Path folder, Map<String, String> environment, String... arguments) throws IOException {
+    RigProcess(Path folder, Map<String, String> environment, String... arguments) throws IOException {
         out = Files.createTempFile(folder, "out", ".txt");
         err = Files.createTempFile(folder, "err", ".txt");
         List<String> command = new ArrayList<>(List.of(System.getProperty("fluxrig.home") + "/bin/rig"));
