@@ -12,6 +12,7 @@ import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.drivers.board.OutputFrame;
 import io.fluxrig.timing.pacing.Pacer;
 import io.fluxrig.timing.pacing.Pacing;
+import java.util.DoubleSummaryStatistics;
 import org.junit.jupiter.api.Test;
 
 /** A controller that is not Fluxrig's drives the emulated induction machine, by three phase commands over the protocol. */
@@ -30,6 +31,8 @@ class PhaseCommandTest {
         board.write(outputs);
         board.start(new Pacer(Pacing.UNPACED, 0));
         outputs.digital = OutputFrame.RUN_LINE;
+        int speed = info.truths().stream().map(truth -> truth.name()).toList().indexOf("true_speed");
+        DoubleSummaryStatistics speeds = new DoubleSummaryStatistics();
         double angle = 0;
         while (frame.counter * info.periodS() < 2) {
             if (board.await() != Board.NOTHING_YET) {
@@ -41,9 +44,12 @@ class PhaseCommandTest {
                     outputs.dac[k] = info.dacs().get(k).code(volts / BRIDGE_GAIN);
                 }
                 board.write(outputs);
+                if (frame.counter * info.periodS() > 1.2) {
+                    speeds.accept(frame.truth[speed]);
+                }
             }
         }
-        int speed = info.truths().stream().map(truth -> truth.name()).toList().indexOf("true_speed");
-        assertThat(frame.truth[speed]).isCloseTo(2 * Math.PI * HERTZ / 2, withinPercentage(2));
+        // An unloaded machine on an open loop hunts about that speed.
+        assertThat(speeds.getAverage()).isCloseTo(2 * Math.PI * HERTZ / 2, withinPercentage(1));
     }
 }
