@@ -40,6 +40,7 @@ final class ScopeApi {
     private final Traces traces;
     private final Scatter scatter;
     private final TimingTail timing;
+    private final PowerReadout power;
     private final AtomicLong views = new AtomicLong();
     private volatile @Nullable String problem;
 
@@ -51,6 +52,7 @@ final class ScopeApi {
         this.traces = traces;
         columns = manifest.columns();
         scatter = new Scatter(traces);
+        power = new PowerReadout(run, traces);
         timing = new TimingTail(run.timingLog());
     }
 
@@ -70,6 +72,7 @@ final class ScopeApi {
                 "spectrum", this::spectrum,
                 "locus", this::locus,
                 "samples", this::samples,
+                "power", query -> power.answer(query, monitor.end()),
                 "timing", this::timing);
     }
 

@@ -1,5 +1,6 @@
 package io.fluxrig.cli.scope;
 
+import java.util.function.Consumer;
 import io.fluxrig.acquisition.recording.Envelope;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.recording.RunSeeker;
@@ -98,6 +99,19 @@ final class Traces implements AutoCloseable {
             }
         });
         return values;
+    }
+
+    /** Hands on each row from one sample up to another, in an array that is used again. */
+    synchronized void rows(long from, long to, Consumer<double[]> taker) {
+        double[] values = new double[width];
+        read(from, to, (a, b) -> {
+            for (int row = a; row < b; row++) {
+                for (int k = 0; k < width; k++) {
+                    values[k] = reader.value(row, k);
+                }
+                taker.accept(values);
+            }
+        });
     }
 
     /** Reads from one sample up to another, and returns how far the run reached. */

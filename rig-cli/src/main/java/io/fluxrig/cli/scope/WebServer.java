@@ -30,7 +30,7 @@ final class WebServer implements AutoCloseable {
             "canvas.js",
             "lanes.js",
             "xy.js",
-            "panels.js",
+            "panels.js", "power.js",
             "controls.js",
             "sweep.js",
             "layout.js",

@@ -23,6 +23,7 @@
 /** @typedef {{low: string, high: string, min: number | null, max: number | null, mean: number | null, rms: number | null, factor?: number}} Trace `factor` turns `low` and `high` into the unit shown */
 /** @typedef {{first: number, size: number, filled: number, end: number, signals: Record<string, Trace>, stretches: Mark[]}} View */
 /** @typedef {{samples: number, hertz?: string, amplitude?: string, peak?: {hertz: number, amplitude: number}, missing?: number}} SpectrumAnswer */
+/** @typedef {{from_s: number, to_s: number, cycles: number, caveats: string[]} & Record<string, unknown>} PowerFigures */
 /** @typedef {{bars: {from: number, to: number, count: number}[], count: number, p50: number, p99: number, max: number}} TimingAnswer */
 /** @typedef {{outcome: "done" | "refused" | "unconfirmed", message: string}} Reply */
 /**
@@ -35,6 +36,7 @@
  * @property {SpectrumAnswer} spectrum
  * @property {{samples: number, signals: Record<string, string>}} locus
  * @property {{to: number, signals: Record<string, string>}} samples
+ * @property {{possible: boolean, figures: PowerFigures | null, doubtful: boolean}} power
  * @property {TimingAnswer} timing
  * @property {{names: string[], given?: string | null}} runs
  */

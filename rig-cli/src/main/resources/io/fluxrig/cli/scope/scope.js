@@ -3,7 +3,7 @@
 /** Joins the parts, and keeps them up to date. */
 class Scope {
   /** @type {Record<string, string>} */
-  static GROUPS = { INPUT: "Measured", ESTIMATE: "Estimated", OUTPUT: "Outputs", TRUTH: "Bench truth", STATUS: "Status", TIMING: "Timing", COMMAND: "Commands", RAW: "Raw counts" };
+  static GROUPS = { INPUT: "Measured", ESTIMATE: "Estimated", DERIVED: "Computed", OUTPUT: "Outputs", TRUTH: "Bench truth", STATUS: "Status", TIMING: "Timing", COMMAND: "Commands", RAW: "Raw counts" };
 
   /**
    * @param {Run} run
@@ -59,7 +59,7 @@ class Scope {
     const usual = ["ia", "ib", "ic", "flux_alpha", "flux_beta", ...["torque", "speed"].flatMap((name) => [name, ...this.twins(name)])];
     for (const [role, title] of Object.entries(Scope.GROUPS)) {
       const rows = this.run.columns
-        .filter((column) => column.role === role)
+        .filter((column) => column.role.replace("DERIVED_ESTIMATE", "DERIVED") === role)
         .map(({ name, unit }) => {
           const box = Dom.make("input", { type: "checkbox", value: name, checked: usual.includes(name) });
           box.onchange = () => {
@@ -68,7 +68,7 @@ class Scope {
           };
           return Dom.make("label", { title: name }, box, Dom.make("span", {}, name), Dom.make("small", {}, unit));
         });
-      const open = ["INPUT", "ESTIMATE", "OUTPUT"].includes(role);
+      const open = ["INPUT", "ESTIMATE", "DERIVED", "OUTPUT"].includes(role);
       const group = Dom.make("details", { open }, Dom.make("summary", {}, title), ...rows);
       group.dataset.role = role;
       if (rows.length) Dom.get("signals").append(group);
@@ -282,6 +282,10 @@ class Scope {
     const signal = this.shown.find((one) => one.name === "speed") ?? this.shown[0];
     await this.refresh("map", [this.sweep.end, this.sweep.reach(), Dom.get("map").clientWidth], () => this.map.refresh(signal));
     await this.timing.refresh();
+    const to = Math.min(this.sweep.end, Math.ceil(this.sweep.from + this.sweep.span));
+    // A moving view may be shorter than a cycle.
+    const from = Math.floor(this.sweep.mode === "hold" ? this.sweep.from : Math.min(this.sweep.from, to - 1 / this.sweep.period));
+    await this.refresh("power", [from, to], () => PowerPanel.refresh({ from, to }));
   }
 
   static async open() {

@@ -53,7 +53,7 @@ class XyPanel {
     const names = XyPanel.chosen();
     if (!names[0] || !names[1]) return;
     const vector = XyPanel.isVector(names);
-    const estimated = names.some((name) => source.column(name)?.role === "ESTIMATE") ? ["valid"] : [];
+    const estimated = names.some((name) => source.column(name)?.role.endsWith("ESTIMATE")) ? ["valid"] : [];
     /** @type {Asking} */
     const whole = vector ? {} : { whole: 1 };
     const first = await source.dots([...names, ...names.map((name) => `true_${name}`), ...estimated], { ...stretch, ...whole });
