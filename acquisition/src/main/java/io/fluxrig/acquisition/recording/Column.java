@@ -35,7 +35,16 @@ public record Column(String name, String unit, Role role, Storage storage) {
         /** Known only to a virtual bench or a capture. */
         TRUTH,
         /** A stage's time in nanoseconds. */
-        TIMING
+        TIMING,
+        /** Computed from other columns, none of which is an estimate. */
+        DERIVED,
+        /** Computed from an estimate, and so no more valid than that. */
+        DERIVED_ESTIMATE;
+
+        /** True for a value that counts only while the column {@code valid} is 1. */
+        public boolean restsOnEstimate() {
+            return this == ESTIMATE || this == DERIVED_ESTIMATE;
+        }
     }
 
     /** Little-endian encodings. An integer's lowest value stands for a missing one. */

@@ -17,8 +17,10 @@ import io.fluxrig.core.replay.Samples;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -82,7 +84,12 @@ public final class ReplayCommand implements Callable<Integer> {
     }
 
     private ReplayResult toCsv(Replay replay, Path file) {
-        int[] chosen = Column.withRole(replay.columns(), Column.Role.ESTIMATE, Column.Role.STATUS, Column.Role.TRUTH);
+        int[] chosen = IntStream.concat(
+                        Arrays.stream(Column.withRole(
+                                replay.columns(), Column.Role.ESTIMATE, Column.Role.STATUS, Column.Role.TRUTH)),
+                        Arrays.stream(
+                                Column.withRole(replay.columns(), Column.Role.DERIVED, Column.Role.DERIVED_ESTIMATE)))
+                .toArray();
         try (CsvTable table = new CsvTable(file, force, replay.columns(), chosen)) {
             ReplayResult result = replay.run(table::write);
             table.commit();

@@ -127,7 +127,7 @@ final class RunDigest {
     private boolean worthPlotting(int index) {
         Column column = columns.get(index);
         return switch (column.role()) {
-            case INPUT -> true;
+            case INPUT, DERIVED, DERIVED_ESTIMATE -> true;
             case ESTIMATE -> !column.name().endsWith("_valid");
             case OUTPUT -> !column.unit().isEmpty();
             default -> differences.stream().anyMatch(difference -> difference.reference() == index);

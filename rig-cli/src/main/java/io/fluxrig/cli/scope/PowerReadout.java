@@ -47,7 +47,9 @@ final class PowerReadout {
         JsonObject json = new JsonObject();
         json.addProperty("possible", fresh.isPresent());
         json.add("figures", found.map(Measurement::toJson).orElse(null));
-        json.addProperty("doubtful", found.stream().flatMap(some -> some.caveats().stream()).anyMatch(Caveat::disqualifies));
+        json.addProperty(
+                "doubtful",
+                found.stream().flatMap(some -> some.caveats().stream()).anyMatch(Caveat::disqualifies));
         return json;
     }
 }

@@ -1,6 +1,5 @@
 package io.fluxrig.cli.scope;
 
-import java.util.function.Consumer;
 import io.fluxrig.acquisition.recording.Envelope;
 import io.fluxrig.acquisition.recording.RunFolder;
 import io.fluxrig.acquisition.recording.RunSeeker;
@@ -8,6 +7,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 
 /** Gives any stretch of a run, as samples or reduced to buckets. Any thread may ask. */
 final class Traces implements AutoCloseable {

@@ -10,6 +10,7 @@ import io.fluxrig.core.board.BoardTypes;
 import io.fluxrig.core.control.Control;
 import io.fluxrig.core.control.ControlTypes;
 import io.fluxrig.core.control.PlainSetpoints;
+import io.fluxrig.core.internal.signals.UserSignals;
 import io.fluxrig.core.machine.EstimatorFactory;
 import io.fluxrig.core.machine.MachineType;
 import io.fluxrig.core.protection.Limits;
@@ -43,6 +44,7 @@ public final class Rig {
     private final List<OutputSetting> outputs;
     private final boolean outputsGiven;
     private final @Nullable BoardFactory board;
+    private final UserSignals signals;
     private final Limits limits;
     private final BudgetSettings budget;
     private final CaptureSettings capture;
@@ -82,6 +84,7 @@ public final class Rig {
         estimator = noiseMeasured || offsetMeasured ? machine.readEstimator(root) : stated;
         List<OutputSetting> given =
                 root.tables("outputs").stream().map(OutputSetting::read).toList();
+        signals = new UserSignals(root);
         limits = Limits.read(root);
         budget = BudgetSettings.read(root);
         capture = CaptureSettings.read(root);
@@ -113,6 +116,7 @@ public final class Rig {
         outputs = other.outputs;
         outputsGiven = other.outputsGiven;
         board = other.board;
+        signals = other.signals;
         limits = other.limits;
         budget = other.budget;
         capture = other.capture;
@@ -215,6 +219,11 @@ public final class Rig {
     /** The calibration in use, and where it is kept. */
     public CalibrationSettings calibration() {
         return calibration;
+    }
+
+    /** The signals that the file defines by expressions. */
+    public UserSignals signals() {
+        return signals;
     }
 
     /** When to trip. */

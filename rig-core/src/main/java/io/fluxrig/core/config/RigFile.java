@@ -81,6 +81,7 @@ public final class RigFile {
                 "estimator.estimate",
                 "channel",
                 "output",
+                "signals",
                 "limits",
                 "controller",
                 "inverter")) {

@@ -117,14 +117,20 @@ public record Wiring(
         board.truths().forEach(truth -> signals.add(truth.name()));
         // Replaying a capture drives nothing, so outputs that it has no DAC for are no error.
         List<OutputSetting> outputs = capture && board.dacs().isEmpty() ? List.of() : outputs(rig, board);
-        rig.limits().check(board, channels, signals, problems);
-        signals.addAll(List.of("running", "trip"));
+        Set<String> all = new TreeSet<>(signals);
+        all.addAll(List.of("running", "trip"));
         rig.control().ifPresent(control -> {
-            control.demands().forEach(demand -> signals.add(demand.name()));
-            control.setpoints()
-                    .forEach(setpoint -> signals.add(setpoint.signal().name() + "_setpoint"));
+            control.demands().forEach(demand -> all.add(demand.name()));
+            control.setpoints().forEach(setpoint -> all.add(setpoint.signal().name() + "_setpoint"));
         });
-        checkOutputs(outputs, board, signals, problems);
+        // A calibration's test source takes the controller's place, and an expression then finds its signals missing.
+        if (!(rig.control().orElse(null) instanceof TestSource)) {
+            rig.signals().check(all, problems);
+        }
+        signals.addAll(rig.signals().names(all));
+        rig.limits().check(board, channels, signals, problems);
+        all.addAll(signals);
+        checkOutputs(outputs, board, all, problems);
         return new Wiring(channels, inputs, outputs, rig.calibration().apply(board.dacs()));
     }
 

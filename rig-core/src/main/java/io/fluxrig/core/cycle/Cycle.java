@@ -13,6 +13,7 @@ import io.fluxrig.core.control.Control;
 import io.fluxrig.core.control.Controller;
 import io.fluxrig.core.control.Operator;
 import io.fluxrig.core.control.Setpoint;
+import io.fluxrig.core.internal.signals.DerivedSignals;
 import io.fluxrig.core.machine.EstimatorFactory;
 import io.fluxrig.core.protection.Protection;
 import io.fluxrig.core.protection.TripReport;
@@ -42,6 +43,7 @@ public final class Cycle {
     private final @Nullable CommandedVoltage commanded;
     private final Acquisition acquisition;
     private final Estimator estimator;
+    private final DerivedSignals derived;
     private final Protection protection;
     private final ControlStage control;
     private final DacRouter router;
@@ -98,13 +100,15 @@ public final class Cycle {
 
         setpoints = rig.control().map(Control::setpoints).orElse(List.of());
         List<Signal> demands = rig.control().map(Control::demands).orElse(List.of());
-        schema = new RowSchema(board, acquisition.signals(), estimator.estimates(), setpoints, demands);
+        schema = new RowSchema(board, acquisition.signals(), estimator.estimates(), setpoints, demands, rig.signals());
         columns = schema.columns();
         row = new double[columns.size()];
         Arrays.fill(row, Double.NaN);
 
         commands = new double[schema.commands.count()];
         new Operator(setpoints).read(commands);
+        derived =
+                new DerivedSignals(rig.signals(), columns, acquisition, estimator, rig.voltagesHeld(), board.periodS());
         protection = new Protection(rig.limits(), board, wiring.channels(), columns);
         control =
                 new ControlStage(rig.control().orElse(null), board, schema, commanded != null && commanded.holdsBack());
@@ -195,6 +199,7 @@ public final class Cycle {
         if (skipped != 0) {
             acquisition.restart(skipped);
             estimator.restart();
+            derived.restart();
         }
         next = frame.counter + 1;
         row[Column.COUNTER] = (double) frame.counter;
@@ -223,6 +228,7 @@ public final class Cycle {
                 : missing && acquisition.distrustsEncoder() ? Doubt.ENCODER : Doubt.NONE;
         row[schema.gap] = gap ? 1 : 0;
         row[schema.clipped] = clippedChannels;
+        derived.afterInputs(row);
 
         schema.commands.write(commands, row);
         wasTripped = protection.tripped();
@@ -242,6 +248,7 @@ public final class Cycle {
         valid = doubt == Doubt.NONE;
         row[schema.valid] = valid ? 1 : 0;
         row[schema.doubt] = doubt.ordinal();
+        derived.afterEstimates(row);
     }
 
     /** The third stage: estimates to demands and outputs, or to the safe outputs after a trip. */
@@ -251,6 +258,7 @@ public final class Cycle {
         }
         protection.checkEstimates(row, valid && !control.rejectsEstimate(), control.needsEstimate());
         int digital = control.step(row, commands, wasTripped || protection.tripped());
+        derived.afterControl(row);
         if (protection.tripped()) {
             outputs.set(router.safe());
         } else {

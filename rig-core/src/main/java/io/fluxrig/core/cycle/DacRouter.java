@@ -15,6 +15,7 @@ final class DacRouter {
     private final int[] dacs;
     private final int[] columns;
     private final boolean[] estimated;
+    private final boolean[] needsValid;
 
     // code = (int) (base + slope·value), kept within 0 and top
     private final double[] slope;
@@ -45,6 +46,7 @@ final class DacRouter {
                 .mapToInt(o -> Column.indexOf(layout, o.signal()))
                 .toArray();
         estimated = new boolean[dacs.length];
+        needsValid = new boolean[dacs.length];
         slope = new double[dacs.length];
         base = new double[dacs.length];
         top = new int[dacs.length];
@@ -56,6 +58,7 @@ final class DacRouter {
             base[k] = (output.offset() - dac.lowestVolts()) * codesPerVolt + 0.5;
             top[k] = dac.highestCode();
             estimated[k] = layout.get(columns[k]).role() == Column.Role.ESTIMATE;
+            needsValid[k] = layout.get(columns[k]).role().restsOnEstimate();
             safe.dac[dacs[k]] = dac.code(output.safe());
         }
     }
@@ -85,8 +88,8 @@ final class DacRouter {
     /** Sets the routed DACs. Estimates come from {@code ahead}, which starts at the row's {@code firstEstimate}. */
     void route(double[] row, double[] ahead, int firstEstimate, boolean valid, OutputFrame out) {
         for (int k = 0; k < dacs.length; k++) {
-            double value = !estimated[k] ? row[columns[k]] : valid ? ahead[columns[k] - firstEstimate] : Double.NaN;
-            out.dac[dacs[k]] = Double.isFinite(value)
+            double value = estimated[k] ? ahead[columns[k] - firstEstimate] : row[columns[k]];
+            out.dac[dacs[k]] = Double.isFinite(value) && (valid || !needsValid[k])
                     ? Math.max(0, Math.min(top[k], (int) (base[k] + slope[k] * value)))
                     : safe.dac[dacs[k]];
         }

@@ -9,6 +9,8 @@ import io.fluxrig.acquisition.signals.Signal;
 import io.fluxrig.core.config.Wiring;
 import io.fluxrig.core.control.Commands;
 import io.fluxrig.core.control.Setpoint;
+import io.fluxrig.core.internal.signals.DerivedSignals;
+import io.fluxrig.core.internal.signals.UserSignals;
 import io.fluxrig.drivers.board.BoardInfo;
 import io.fluxrig.estimators.api.Quantity;
 import io.fluxrig.timing.stages.Stage;
@@ -67,7 +69,8 @@ final class RowSchema {
             List<Signal> measured,
             List<Quantity> estimated,
             List<Setpoint> settable,
-            List<Signal> demanded) {
+            List<Signal> demanded,
+            UserSignals computed) {
         List<Signal> estimateSignals =
                 estimated.stream().map(q -> new Signal(q.name(), q.unit())).toList();
         add("sample", Role.SAMPLE, Storage.FLOAT64);
@@ -92,6 +95,7 @@ final class RowSchema {
         demands = add(demanded, Role.OUTPUT, Storage.FLOAT32);
         dacs = add(numbered("dac", board.dacs().size()), Role.OUTPUT, Storage.INT32);
         digital = add("digital", Role.OUTPUT, Storage.INT32);
+        DerivedSignals.columns(computed, columns).forEach(this::add);
         truths = add(board.truths(), Role.TRUTH, Storage.FLOAT32);
         commands = addCommands(Commands.signals(settable));
 
@@ -133,13 +137,17 @@ final class RowSchema {
     private Group add(List<Signal> signals, Role role, Storage storage) {
         Group group = new Group(columns.size(), signals.size());
         for (Signal signal : signals) {
-            if (Column.indexOf(columns, signal.name()) >= 0) {
-                throw new BadInputException(
-                        "two signals are called " + signal.name() + "; rename the channel or the column");
-            }
-            columns.add(new Column(signal.name(), signal.unit(), role, storage));
+            add(new Column(signal.name(), signal.unit(), role, storage));
         }
         return group;
+    }
+
+    private void add(Column column) {
+        if (Column.indexOf(columns, column.name()) >= 0) {
+            throw new BadInputException(
+                    "two signals are called " + column.name() + "; rename the channel or the column");
+        }
+        columns.add(column);
     }
 
     /** Gives a sensor's column a prefix where an estimate has its name. */

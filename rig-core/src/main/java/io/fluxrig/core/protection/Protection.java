@@ -73,8 +73,9 @@ public final class Protection {
                 int measured = Column.indexOf(columns, "measured_" + name);
                 int column = measured >= 0 ? measured : Column.indexOf(columns, name);
                 if (column >= 0) {
+                    Column.Role role = columns.get(column).role();
                     all.add(new Check(
-                            bound.cause(), column, limit, columns.get(column).role() != Column.Role.INPUT));
+                            bound.cause(), column, limit, role != Column.Role.INPUT && role != Column.Role.DERIVED));
                 }
             });
         }

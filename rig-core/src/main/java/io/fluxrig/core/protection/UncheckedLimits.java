@@ -104,6 +104,8 @@ final class UncheckedLimits {
         String name = columns.get(check.column()).name();
         if (check.estimated()) {
             return Kind.ESTIMATE;
+        } else if (columns.get(check.column()).role() == Column.Role.DERIVED) {
+            return Kind.OTHER_SENSOR;
         } else if (ThreePhase.SIGNALS.contains(name)) {
             return name.startsWith("i") ? Kind.CURRENT : Kind.VOLTAGE;
         } else if (isSpeed(name)) {
@@ -144,7 +146,7 @@ final class UncheckedLimits {
         Kind kind = kinds[index];
         double value = Math.abs(row[check.column()]);
         Terminals supply = terminals;
-        if (Double.isNaN(value) && kind != Kind.ESTIMATE) {
+        if (Double.isNaN(value) && (kind != Kind.ESTIMATE || doubt == Doubt.NONE)) {
             return UNCHECKED;
         } else if (doubt == Doubt.NONE || kind == Kind.OTHER_SENSOR) {
             return CHECKED;
@@ -222,6 +224,11 @@ final class UncheckedLimits {
                 "the other measurements did not confirm its sensor; check that sensor and [machine]";
             case OTHER_SENSOR -> "its sensor gave no value";
         };
+        if (column.role() == Column.Role.DERIVED) {
+            why = "it had no value; check its expression, and the sensors that it reads";
+        } else if (column.role() == Column.Role.DERIVED_ESTIMATE) {
+            why = "it had no value, or " + why;
+        }
         String limit = check.cause() == Trip.OVERLOAD
                 ? "the thermal limit"
                 : ("the limit of " + Range.plain(check.limit()) + " " + column.unit()).strip();

@@ -22,7 +22,13 @@ final class Comparison {
         this.recorded = recorded;
         this.columns = columns;
         // By name, so that a column added in a later release does not spoil an older run.
-        replayed = Arrays.stream(Column.withRole(columns, Column.Role.ESTIMATE, Column.Role.STATUS, Column.Role.OUTPUT))
+        replayed = Arrays.stream(Column.withRole(
+                        columns,
+                        Column.Role.ESTIMATE,
+                        Column.Role.STATUS,
+                        Column.Role.OUTPUT,
+                        Column.Role.DERIVED,
+                        Column.Role.DERIVED_ESTIMATE))
                 .filter(k -> Column.indexOf(recorded.columns(), columns.get(k).name()) >= 0)
                 .toArray();
         stored = Arrays.stream(replayed)

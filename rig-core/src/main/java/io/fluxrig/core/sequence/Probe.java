@@ -19,9 +19,11 @@ import java.util.stream.Stream;
  * @param columns one column, or the two of a vector
  * @param minus as many to subtract, or none
  * @param flags the columns that say whether the estimates that it reads are valid; none if it reads no estimate
+ * @param gap if it reads an expression of estimates, the column of lost samples, in which alone that may lack a value;
+ *     otherwise −1
  */
 @SuppressWarnings("ArrayRecordComponent") // private to the package, and read on the loop thread
-record Probe(String label, String unit, int[] columns, int[] minus, int[] flags) {
+record Probe(String label, String unit, int[] columns, int[] minus, int[] flags, int gap) {
     /** Reads the keys {@code signal} and {@code minus}. */
     static Probe read(Section keys, List<Column> layout) {
         Map<String, int[]> known = known(layout);
@@ -55,17 +57,27 @@ record Probe(String label, String unit, int[] columns, int[] minus, int[] flags)
     /** Reads one signal, less another unless that name is empty. */
     static Probe of(String name, String other, List<Column> layout) {
         Map<String, int[]> known = known(layout);
-        int[] columns = known.getOrDefault(name, new int[1]);
+        // A difference takes a vector's two parts, also where its size has a column of its own.
+        int own = other.isEmpty() ? Column.indexOf(layout, name) : -1;
+        int[] columns = own >= 0 ? new int[] {own} : known.getOrDefault(name, new int[1]);
         int[] minus = known.getOrDefault(other, new int[0]);
         String unit = layout.get(columns[0]).unit();
         int[] flags = IntStream.concat(Arrays.stream(columns), Arrays.stream(minus))
                 .mapToObj(layout::get)
-                .filter(column -> column.role() == Column.Role.ESTIMATE)
+                .filter(column -> column.role().restsOnEstimate())
                 .flatMap(column -> Stream.of("valid", column.name() + "_valid"))
                 .mapToInt(flag -> Column.indexOf(layout, flag))
                 .filter(k -> k >= 0)
                 .toArray();
-        return new Probe(other.isEmpty() ? name : name + " - " + other, unit, columns, minus, flags);
+        boolean computed = IntStream.concat(Arrays.stream(columns), Arrays.stream(minus))
+                .anyMatch(k -> layout.get(k).role() == Column.Role.DERIVED_ESTIMATE);
+        return new Probe(
+                other.isEmpty() ? name : name + " - " + other,
+                unit,
+                columns,
+                minus,
+                flags,
+                computed ? Column.indexOf(layout, "gap") : -1);
     }
 
     Dimension dimension() {
@@ -79,7 +91,7 @@ record Probe(String label, String unit, int[] columns, int[] minus, int[] flags)
                 return false;
             }
         }
-        return true;
+        return gap < 0 || row[gap] == 1 || !Double.isNaN(value(row));
     }
 
     double value(double[] row) {
