@@ -35,6 +35,7 @@ class ScopeIT {
                 folder.resolve("rig.toml"),
                 rig.replace("3250rpm", "1800rpm")
                         .replace("\"40Hz\"", "\"20Hz\"")
+                        .replace("[limits]", "[setpoints.brake]\nunit = \"rad/s\"\nmax = \"3000rpm\"\n[limits]")
                         .replace("[loop]", "[loop]\npacing = \"sleep_then_spin\""));
     }
 
@@ -68,6 +69,12 @@ class ScopeIT {
             page.shows("#state", "Stopped");
             page.shows("#reply", "stop: the motor is stopped.*");
 
+            page.shows("label:has([name=brake])", "brake, 0 to 3000 rpm");
+            page.type("[name=brake]", "3000" + Browser.ENTER);
+            page.shows("#reply", "set: brake is 3000 rpm.*");
+            page.choose("#speed-unit", "rad/s");
+            page.until("one('[name=brake]')?.placeholder", "314.16");
+
             page.type("[name=frequency]", "51" + Browser.ENTER);
             assertThat(page.value("one('[name=frequency]').validity.rangeOverflow"))
                     .isEqualTo("true");
@@ -82,10 +89,9 @@ class ScopeIT {
             page.click("#single");
             page.shows("#fired", "waiting");
             page.click("#start");
-            page.shows("#alarm", "Tripped on over_speed: .* rpm.*");
-            page.choose("#speed-unit", "rad/s");
             page.shows("#alarm", "Tripped on over_speed: (?!.*rpm).* rad/s.*");
             page.choose("#speed-unit", "rpm");
+            page.shows("#alarm", "Tripped on over_speed: (?!.*rad/s).* 1800 rpm.*");
             page.shows("#fired", "at .* s");
             page.until("parseInt(one('.meter:nth-child(2) span').textContent) < 1500", "true");
             page.click("#reset");
