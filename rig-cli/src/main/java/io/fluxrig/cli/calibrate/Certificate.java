@@ -7,6 +7,7 @@ import io.fluxrig.acquisition.calibration.Stamp;
 import io.fluxrig.cli.console.Format;
 import io.fluxrig.cli.page.Chart;
 import io.fluxrig.cli.page.Page;
+import io.fluxrig.cli.page.Palette;
 import io.fluxrig.cli.page.Tone;
 import io.fluxrig.core.config.Rig;
 import java.time.LocalDate;
@@ -30,6 +31,9 @@ final class Certificate {
 
     private final Calibration all;
     private final Page page = new Page("Calibration certificate");
+
+    /** A channel has one colour throughout, for its points and its fit alike. */
+    private final Palette palette = new Palette();
 
     private Certificate(Calibration all) {
         this.all = all;
@@ -131,13 +135,14 @@ final class Certificate {
             String unit,
             BiFunction<Line, Double, Double> model) {
         String names = String.join(", ", lines.keySet());
-        Chart fits = new Chart("Points and fitted lines: " + names, xLabel, yLabel).height(220);
-        Chart residuals = new Chart("Residuals: " + names, xLabel, "off the line (" + unit + ")").height(180);
+        Chart fits = new Chart("Points and fitted lines: " + names, xLabel, yLabel, palette).height(220);
+        Chart residuals = new Chart("Residuals: " + names, xLabel, "off the line (" + unit + ")", palette).height(180);
         List<List<String>> rows =
                 new ArrayList<>(List.of(List.of("", xLabel, yLabel, "standard u", "residual (" + unit + ")")));
         lines.forEach((name, line) -> {
             double[] x = each(line.points(), Line.Point::reference);
-            fits.points(name, x, each(line.points(), Line.Point::reading));
+            fits.points(name, x, each(line.points(), Line.Point::reading))
+.fit(name, x, each(line.points(), p -> model.apply(line, p.reference())));
             residuals.points(name, x, each(line.points(), Line.Point::residual));
             line.points()
                     .forEach(p -> rows.add(List.of(
@@ -147,11 +152,6 @@ final class Certificate {
                             Format.digits(p.uncertainty(), 2),
                             Format.digits(p.residual(), 2))));
         });
-        // The fits come last, so that a channel's points have one colour in both charts.
-        lines.forEach((name, line) -> fits.dashed(
-                name + " fit",
-                each(line.points(), Line.Point::reference),
-                each(line.points(), p -> model.apply(line, p.reference()))));
         page.chart(fits).chart(residuals).folded("The points of " + names, Format.aligned(rows));
     }
 
@@ -159,17 +159,17 @@ final class Certificate {
         if (!section("Filters", CalibrationText.filters(all))) {
             return;
         }
-        Chart gain = new Chart("Gain: measured points and fitted models", "frequency (Hz)", "gain (dB)")
+        Chart gain = new Chart("Gain: measured points and fitted models", "frequency (Hz)", "gain (dB)", palette)
                 .logX()
                 .linked();
-        Chart phase = new Chart("Phase, skew included", "frequency (Hz)", "phase (°)")
+        Chart phase = new Chart("Phase, skew included", "frequency (Hz)", "phase (°)", palette)
                 .logX()
                 .linked();
-        Chart gainLeft = new Chart("Gain residuals", "frequency (Hz)", "off the model (%)")
+        Chart gainLeft = new Chart("Gain residuals", "frequency (Hz)", "off the model (%)", palette)
                 .logX()
                 .linked()
                 .height(180);
-        Chart phaseLeft = new Chart("Phase residuals", "frequency (Hz)", "off the model (°)")
+        Chart phaseLeft = new Chart("Phase residuals", "frequency (Hz)", "off the model (°)", palette)
                 .logX()
                 .linked()
                 .height(180);
@@ -183,12 +183,11 @@ final class Certificate {
                                     .mapToObj(k -> x[0] * Math.pow(x[x.length - 1] / x[0], (double) k / CURVE_POINTS))
                                     .toList();
                             gain.points(name, x, each(fit.points(), p -> 20 * Math.log10(p.gain())))
-                                    .dashed(
-                                            name + " fit",
+                                    .fit(name,
                                             each(curve, f -> f),
                                             each(curve, f -> 20 * Math.log10(fit.gainAt(f))));
                             phase.points(name, x, each(fit.points(), Response.Point::phaseDeg))
-                                    .dashed(name + " fit", each(curve, f -> f), each(curve, fit::phaseAt));
+                                    .fit(name, each(curve, f -> f), each(curve, fit::phaseAt));
                             gainLeft.points(
                                     name,
                                     x,

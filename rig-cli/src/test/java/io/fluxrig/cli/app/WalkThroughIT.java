@@ -6,6 +6,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
@@ -38,9 +40,18 @@ class WalkThroughIT {
         assertThat(printed.get("calibrate")).contains("ia and ib are swapped", "uc is reversed");
         assertThat(printed.get("audit")).contains("latency").doesNotContain("not calibrated");
         assertThat(printed.get("replay")).contains("bit for bit").containsPattern("Valid +9\\d");
-        assertThat(folder.resolve("practice.certificate.html")).exists();
+        eachChannelHasOneColourOfItsOwn(Files.readString(folder.resolve("practice.certificate.html")));
         assertThat(folder.resolve("first/report.html")).content().contains("NO TRIP", "late outputs");
         assertThat(folder.resolve("first.csv")).content().contains("flux_alpha");
+    }
+
+    private static void eachChannelHasOneColourOfItsOwn(String certificate) {
+        Map<String, Set<String>> colours = Pattern.compile("\"name\":\"(\\w+)(?: fit)?\",\"style\":\"\\w+\",\"colour\":(\\d+)")
+                .matcher(certificate)
+                .results()
+                .collect(Collectors.groupingBy(found -> found.group(1), Collectors.mapping(found -> found.group(2), Collectors.toSet())));
+        assertThat(certificate).contains("\"ia fit\"");
+        assertThat(colours.values()).hasSizeGreaterThanOrEqualTo(7).doesNotHaveDuplicates().allMatch(one -> one.size() == 1);
     }
 
     @Test
