@@ -142,7 +142,7 @@ final class Certificate {
         lines.forEach((name, line) -> {
             double[] x = each(line.points(), Line.Point::reference);
             fits.points(name, x, each(line.points(), Line.Point::reading))
-.fit(name, x, each(line.points(), p -> model.apply(line, p.reference())));
+                    .fit(name, x, each(line.points(), p -> model.apply(line, p.reference())));
             residuals.points(name, x, each(line.points(), Line.Point::residual));
             line.points()
                     .forEach(p -> rows.add(List.of(
@@ -183,9 +183,7 @@ final class Certificate {
                                     .mapToObj(k -> x[0] * Math.pow(x[x.length - 1] / x[0], (double) k / CURVE_POINTS))
                                     .toList();
                             gain.points(name, x, each(fit.points(), p -> 20 * Math.log10(p.gain())))
-                                    .fit(name,
-                                            each(curve, f -> f),
-                                            each(curve, f -> 20 * Math.log10(fit.gainAt(f))));
+                                    .fit(name, each(curve, f -> f), each(curve, f -> 20 * Math.log10(fit.gainAt(f))));
                             phase.points(name, x, each(fit.points(), Response.Point::phaseDeg))
                                     .fit(name, each(curve, f -> f), each(curve, fit::phaseAt));
                             gainLeft.points(

@@ -219,10 +219,11 @@ class Lane {
   draw(plot) {
     const { view, frame, laid } = this;
     if (!view || !frame) return;
+    // The second run is drawn first, or its alternating signals would hide those of the first.
+    if (laid && this.overlaid.length) this.drawOverlay(plot, laid);
     // What was measured lies under the estimate, with the truth between them.
     const depth = (/** @type {Shown} */ signal) => (signal.role === "TRUTH" ? 1 : signal.name.startsWith("measured_") ? 0 : 2);
     for (const signal of [...this.signals].sort((a, b) => depth(a) - depth(b))) this.canvas.trace(view, signal, frame.toX);
-    if (laid && this.overlaid.length) this.drawOverlay(plot, laid);
     const named = plot.root.closest(".lane")?.previousElementSibling === null;
     const marks = [...view.stretches, ...frame.marks];
     Look.marks(plot, marks.map((m) => ({ name: named ? m.name : "", from: frame.toX(m.from), to: frame.toX(m.to), tone: m.tone.toLowerCase() })));

@@ -7,9 +7,9 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -46,12 +46,17 @@ class WalkThroughIT {
     }
 
     private static void eachChannelHasOneColourOfItsOwn(String certificate) {
-        Map<String, Set<String>> colours = Pattern.compile("\"name\":\"(\\w+)(?: fit)?\",\"style\":\"\\w+\",\"colour\":(\\d+)")
+        Map<String, Set<String>> colours = Pattern.compile(
+                        "\"name\":\"(\\w+)(?: fit)?\",\"style\":\"\\w+\",\"colour\":(\\d+)")
                 .matcher(certificate)
                 .results()
-                .collect(Collectors.groupingBy(found -> found.group(1), Collectors.mapping(found -> found.group(2), Collectors.toSet())));
+                .collect(Collectors.groupingBy(
+                        found -> found.group(1), Collectors.mapping(found -> found.group(2), Collectors.toSet())));
         assertThat(certificate).contains("\"ia fit\"");
-        assertThat(colours.values()).hasSizeGreaterThanOrEqualTo(7).doesNotHaveDuplicates().allMatch(one -> one.size() == 1);
+        assertThat(colours.values())
+                .hasSizeGreaterThanOrEqualTo(7)
+                .doesNotHaveDuplicates()
+                .allMatch(one -> one.size() == 1);
     }
 
     @Test
