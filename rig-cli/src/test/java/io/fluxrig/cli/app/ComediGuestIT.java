@@ -55,7 +55,7 @@ class ComediGuestIT {
             [board]
             type = "comedi"
             device = "/dev/comedi0"
-            watchdog = "3s"
+            watchdog = "10s"
             """;
 
     private static final String STREAM = RIG + """
@@ -78,7 +78,7 @@ class ComediGuestIT {
             stream = false
             [loop]
             period = "100ms"
-            duration = "8s"
+            duration = "20s"
             pacing = "sleep_then_spin"
             [limits]
             current = 10
@@ -103,8 +103,9 @@ class ComediGuestIT {
         Tools.require(
                 "linux-image-amd64, which .ci/guest unpacks into the folder that FLUXRIG_GUEST names",
                 "test -f \"$FLUXRIG_GUEST/kernel\"");
-        Files.writeString(shared.resolve("stream.toml"), STREAM);
-        Files.writeString(shared.resolve("loopback.toml"), LOOPBACK);
+        Files.writeString(shared.resolve("term.toml"), STREAM);
+        Files.writeString(shared.resolve("kill.toml"), STREAM.replace("comedi0", "comedi1"));
+        Files.writeString(shared.resolve("trip.toml"), LOOPBACK.replace("comedi0", "comedi2"));
         Files.writeString(
                 shared.resolve("environment"),
                 "export JAVA_HOME='%s' FLUXRIG_HOME='%s' RUNNING='%s' SAFE='%s'\n"
@@ -112,8 +113,8 @@ class ComediGuestIT {
         copy("comedi_guest.sh", "guest.sh");
         copy("read_dacs.c", "read_dacs.c");
         run("gcc", "read_dacs.c", "-o", "read_dacs", "-lcomedi");
-        RigProcess.run(shared, 0, "check", "stream.toml");
-        RigProcess.run(shared, 0, "check", "loopback.toml");
+        RigProcess.run(shared, 0, "check", "term.toml");
+        RigProcess.run(shared, 0, "check", "trip.toml");
         // Emulation is slow at loading classes, so the guest gets an archive of them. It runs without one too.
         try (RigProcess training = RigProcess.with(
                 "-XX:ArchiveClassesAtExit=classes.jsa", shared, "run", "--duration", "0.1s", "--json")) {
@@ -121,9 +122,9 @@ class ComediGuestIT {
         }
         String guest = System.getenv("FLUXRIG_GUEST");
         List<String> qemu = new ArrayList<>(
-                List.of("qemu-system-x86_64 -accel tcg -smp 2 -m 1536 -nic none -nographic -no-reboot".split(" ")));
+                List.of("qemu-system-x86_64 -accel tcg -smp 4 -m 2048 -nic none -nographic -no-reboot".split(" ")));
         qemu.addAll(List.of("-kernel", guest + "/kernel", "-initrd", guest + "/initramfs"));
-        qemu.addAll(List.of("-append", "console=ttyS0 quiet panic=-1 mitigations=off"));
+        qemu.addAll(List.of("-append", "console=ttyS0 quiet panic=-1 mitigations=off no_timer_check"));
         qemu.addAll(List.of("-virtfs", "local,path=/,mount_tag=host,security_model=none,readonly=on,multidevs=remap"));
         qemu.addAll(List.of("-virtfs", "local,path=.,mount_tag=shared,security_model=none"));
         String console = run(qemu.toArray(String[]::new));
@@ -148,7 +149,7 @@ class ComediGuestIT {
                 .redirectOutput(log.toFile())
                 .start();
         try {
-            boolean ended = process.waitFor(15, TimeUnit.MINUTES);
+            boolean ended = process.waitFor(20, TimeUnit.MINUTES);
             String said = new String(Files.readAllBytes(log), StandardCharsets.UTF_8);
             assertThat(ended && process.exitValue() == 0).as("%s", said).isTrue();
             return said;
@@ -202,10 +203,11 @@ class ComediGuestIT {
     }
 
     @Test
-    void devicesListsTheCardWhileARigHasIt() throws IOException {
+    void devicesDescribesACardAndNamesAMissingOne() throws IOException {
         assertThat(json("devices.json").getAsJsonArray("cards").toString())
-                .contains("\"/dev/comedi0\"", "\"driver\":\"comedi_test\"", "\"busy\":true", "\"streams\":true")
-                .contains("{\"channels\":8,\"bits\":16,\"ranges_v\":[[-10.0,10.0],[-5.0,5.0]]}");
+                .contains("\"/dev/comedi0\"", "\"driver\":\"comedi_test\"", "\"streams\":true")
+                .contains("{\"channels\":8,\"bits\":16,\"ranges_v\":[[-10.0,10.0],[-5.0,5.0]]}")
+                .contains("cannot open /dev/comedi3: no card is attached");
     }
 
     @Test
@@ -237,8 +239,8 @@ class ComediGuestIT {
         assertThat(SEEN)
                 .as(text("kill.err"))
                 .containsEntry("kill.before", RUNNING)
-                .containsEntry("freeze.after", SAFE)
-                .containsEntry("freeze.resumed", SAFE)
+                .containsEntry("kill.frozen", SAFE)
+                .containsEntry("kill.resumed", SAFE)
                 .containsEntry("kill.restarted", RUNNING)
                 .containsEntry("kill.after", SAFE);
         assertThat(text("kill.err")).contains("watchdog", "its guardian has set the safe outputs");

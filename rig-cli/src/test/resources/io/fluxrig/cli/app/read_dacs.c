@@ -1,8 +1,8 @@
-/* Prints the codes of the first two DACs of /dev/comedi0, as the kernel has them. */
+/* Prints the codes of the first two DACs of a card, as the kernel has them. */
 #include <comedilib.h>
 
-int main(void) {
-    comedi_t *card = comedi_open("/dev/comedi0");
+int main(int count, char **words) {
+    comedi_t *card = count == 2 ? comedi_open(words[1]) : NULL;
     int dacs = card ? comedi_find_subdevice_by_type(card, COMEDI_SUBD_AO, 0) : -1;
     lsampl_t codes[2];
     for (unsigned k = 0; k < 2; k++) {

@@ -22,9 +22,6 @@ final class StreamedScans implements Scans {
     private static final int F_SETFL = 4;
     private static final int O_NONBLOCK = 0x800;
 
-    /** The kernel's buffer is asked to hold this much. */
-    private static final long BUFFER_NS = 8_000_000_000L;
-
     private static final long WAIT_NS = 1_000_000;
 
     // A loop that may sleep does so in naps, and not this close to a scan.
@@ -67,29 +64,22 @@ final class StreamedScans implements Scans {
         this.rehearsing = rehearsing;
         descriptor = Libcomedi.comediFileno(card.handle);
         longSamples = from.has(Subdevice.LONG_SAMPLES);
-        scanBytes = scanBytes(from, inputs);
+        scanBytes = inputs * (longSamples ? Integer.BYTES : Short.BYTES);
         clock = new CardClock(timing.periodNs());
         buffer = Libcomedi.allocate(bytes);
         address = Libcomedi.address(buffer);
     }
 
-    private static int scanBytes(Subdevice from, int inputs) {
-        return inputs * (from.has(Subdevice.LONG_SAMPLES) ? Integer.BYTES : Short.BYTES);
-    }
-
     /**
-     * Sizes the buffer, and streams for a moment to see how the scans arrive.
+     * Takes the largest buffer that is allowed, and streams for a moment to see how the scans arrive.
      *
      * @param convertNs the time between conversions
      */
     static StreamedScans open(Card card, Subdevice from, ScanCommand command, int inputs, long convertNs) {
         long periodNs = command.periodNs();
-        long wanted = BUFFER_NS / periodNs * scanBytes(from, inputs);
-        if (wanted > Libcomedi.comediGetBufferSize(card.handle, from.index())) {
-            // If this fails, the buffer stays as it is.
-            Libcomedi.comediSetBufferSize(card.handle, from.index(), (int)
-                    Math.min(wanted, Libcomedi.comediGetMaxBufferSize(card.handle, from.index())));
-        }
+        // If this fails, the buffer stays as it is.
+        Libcomedi.comediSetBufferSize(
+                card.handle, from.index(), Libcomedi.comediGetMaxBufferSize(card.handle, from.index()));
         int bytes = Libcomedi.comediGetBufferSize(card.handle, from.index());
         if (bytes <= 0 || Libcomedi.fcntl(Libcomedi.comediFileno(card.handle), F_SETFL, O_NONBLOCK) < 0) {
             throw card.failure("set up its buffer");
@@ -213,7 +203,7 @@ final class StreamedScans implements Scans {
     private DeviceException overran() {
         return new DeviceException(String.format(
                 Locale.ROOT,
-                "%s: buffer overrun after %d scans: the loop stood still for more than %.2g s; rig audit shows what holds it up",
+                "%s: buffer overrun after %d scans: the loop fell more than %.2g s behind; rig audit shows what holds it up",
                 card.name(),
                 counter,
                 buffer.capacity() / 2.0 / scanBytes * (double) timing.periodNs() * 1e-9));

@@ -29,8 +29,10 @@ import org.slf4j.LoggerFactory;
 public final class Guardian {
     private static final Logger LOG = LoggerFactory.getLogger(Guardian.class);
 
-    /** Enough for a JVM to start, or to use up its retries, on the slowest computer. */
-    private static final long PATIENCE_S = 60;
+    /** Enough for a JVM to start on the slowest computer, an emulated one included. */
+    private static final long START_TIMEOUT_S = 300;
+
+    private static final long END_TIMEOUT_S = 30;
 
     /** Memory that no disk is behind, so that a beat never waits for one. */
     private static final Path SHARED_MEMORY = Path.of("/dev/shm");
@@ -116,9 +118,9 @@ public final class Guardian {
 
     private static void awaitReady(Process process) throws IOException {
         CompletableFuture<Void> deadline = CompletableFuture.runAsync(
-                process::destroyForcibly, CompletableFuture.delayedExecutor(PATIENCE_S, TimeUnit.SECONDS));
+                process::destroyForcibly, CompletableFuture.delayedExecutor(START_TIMEOUT_S, TimeUnit.SECONDS));
         BufferedReader lines = process.inputReader(StandardCharsets.UTF_8);
-        String last = "it ended without a word";
+        String last = "it ended, or was not ready within " + START_TIMEOUT_S + " s";
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             if (line.equals(GuardianProcess.READY)) {
                 deadline.cancel(false);
@@ -170,7 +172,7 @@ public final class Guardian {
             try (OutputStream orders = process.getOutputStream()) {
                 orders.write(outputsAreSafe ? GuardianProcess.LEAVE : GuardianProcess.MAKE_SAFE);
             }
-            process.waitFor(PATIENCE_S, TimeUnit.SECONDS);
+            process.waitFor(END_TIMEOUT_S, TimeUnit.SECONDS);
             process.destroyForcibly();
         } catch (IOException e) {
             LOG.debug("the guardian has ended already", e);
