@@ -22,6 +22,11 @@ public record FittedValue(String name, String unit, double value, double uncerta
         return determined() ? this : unknown(name, unit, given);
     }
 
+    /** This, with another error of this share besides. */
+    FittedValue widened(double share) {
+        return new FittedValue(name, unit, value, Math.hypot(uncertainty, share));
+    }
+
     static FittedValue unknown(String name, String unit, double given) {
         return new FittedValue(name, unit, given, Double.POSITIVE_INFINITY);
     }

@@ -28,6 +28,10 @@ public final class PmsmFit {
     private static final double[] FACTORS = {1, 0.7, 1.5};
     private static final double AS_GOOD_AS_NOISE = 1.3;
     private static final int FIRST_SAMPLES = 1500;
+    private static final int MIRRORED_SAMPLES = 3 * FIRST_SAMPLES;
+
+    /** Two solutions whose misfits are within this factor cannot be told apart. */
+    private static final double AS_GOOD_A_MISFIT = 1.05;
 
     /** Every false solution that has been simulated leaves more than this share of the current unexplained. */
     private static final double SUSPECT_ERROR = 0.01;
@@ -46,7 +50,8 @@ public final class PmsmFit {
 
     /** Fits the machine, starting from rough values whose pole pairs must be right. */
     public static Identification of(PmsmMachine rough, DriveRecord record) {
-        CurrentFit fit = new PmsmFit(rough, record).fit(record);
+        List<CurrentProblem> solutions = new PmsmFit(rough, record).solutions(record);
+        CurrentFit fit = new CurrentFit(solutions.get(0));
         List<String> notes = new ArrayList<>();
         List<Named> circuit = List.of(
                 new Named("rs", "Ω", v -> v[RS]),
@@ -64,9 +69,24 @@ public final class PmsmFit {
             suspect = quality.modelError() > SUSPECT_ERROR * quality.current();
         }
         if (suspect) {
+            notes.add("This misfit is large enough for one, so ld and lq are left as given.");
+        } else if (solutions.size() > 1) {
+            suspect = true;
+            notes.add("With no encoder, another saliency fits these samples as well, so ld and lq are left as given.");
+        }
+        if (!best.get(MAGNET).determined()) {
+            // The voltage that the magnet should explain may then have gone to any other value.
+            double emf = record.highFrequency()
+                    * Math.max(rough.magnetFlux(), best.get(MAGNET).value());
+            IntStream.of(RS, LD, LQ).forEach(k -> best.set(k, best.get(k).widened(emf / record.voltageSize())));
+        }
+        if (record.angle.length == 0 && !best.get(LQ).determined()) {
+            // The d axis is found by way of Lq.
+            best.set(LD, best.get(LD).widened(best.get(LQ).uncertainty()));
+        }
+        if (suspect) {
             best.set(LD, FittedValue.unknown("ld", "H", best.get(LD).value()));
             best.set(LQ, FittedValue.unknown("lq", "H", best.get(LQ).value()));
-            notes.add("This misfit is large enough for one, so ld and lq are left as given.");
         }
         best.addAll(ShaftFit.of(fit, best.get(MAGNET), record.period, notes));
         double[] given = {rough.rs(), rough.ld(), rough.lq(), rough.magnetFlux(), rough.inertia(), rough.friction()};
@@ -74,12 +94,38 @@ public final class PmsmFit {
                 .mapToObj(k -> best.get(k).or(given[k]))
                 .toList();
         best.addAll(BenchErrors.values(fit, record, RS));
-        best.addAll(suspect ? List.of() : fit.combinations(circuit));
+        best.addAll(suspect || !best.get(MAGNET).determined() ? List.of() : fit.combinations(circuit));
         return new Identification(machine, List.of(), quality, List.copyOf(notes), List.copyOf(best));
     }
 
+    /** The best solution with the bench's errors, and after it any other that fits as well. */
+    private List<CurrentProblem> solutions(DriveRecord record) {
+        CurrentProblem found = BenchErrors.addedTo(search(record));
+        if (record.angle.length > 0) {
+            return List.of(found);
+        }
+        // The search knew nothing of those errors, which can hide the saliency's sign.
+        found = found.restarted();
+        List<Free> free = new ArrayList<>(found.free());
+        free.set(
+                LQ,
+                Free.positive(free.get(LD).start()
+                        * free.get(LD).start()
+                        / free.get(LQ).start()));
+        CurrentProblem mirrored =
+                new CurrentProblem(record.head(Math.min(record.length, MIRRORED_SAMPLES)), free, found.model());
+        mirrored = mirrored.restarted().on(record);
+        double apart = Math.abs(
+                Math.log(mirrored.free().get(LQ).start() / found.free().get(LQ).start()));
+        double ratio = mirrored.misfitAtStart() / found.misfitAtStart();
+        if (apart < FittedValue.MOST_UNCERTAINTY || ratio > AS_GOOD_A_MISFIT) {
+            return List.of(found);
+        }
+        return ratio < 1 / AS_GOOD_A_MISFIT ? List.of(mirrored) : List.of(found, mirrored);
+    }
+
     /** Fits the record's beginning and then ever more of it: with a rough resistance, a slow stretch would lose the angle. */
-    private CurrentFit fit(DriveRecord record) {
+    private CurrentProblem search(DriveRecord record) {
         int samples = Math.min(record.length, Math.max(FIRST_SAMPLES, record.length / 16));
         List<double[]> guesses = new ArrayList<>();
         // Without an encoder the resistance and the inductances decide the angle, so other values are tried too.
@@ -102,7 +148,7 @@ public final class PmsmFit {
         for (samples *= 3; samples < record.length; samples *= 3) {
             best = best.on(record.head(samples)).restarted();
         }
-        return new CurrentFit(BenchErrors.addedTo(best.on(record)));
+        return best.on(record);
     }
 
     /** Solves from each guess at each of several first angles, until one leaves nothing but noise. */

@@ -74,7 +74,7 @@ final class ShaftFit {
         if (shaft != null && shaft.findChanges()) {
             found = shaft.values(notes);
         }
-        return List.of(widened(found.get(0), flux.uncertainty()), widened(found.get(1), flux.uncertainty()));
+        return List.of(found.get(0).widened(flux.uncertainty()), found.get(1).widened(flux.uncertainty()));
     }
 
     /** True if a speed hardly changes, other than by jitter. A shaft with next to no inertia would follow noise so. */
@@ -192,13 +192,13 @@ final class ShaftFit {
                 fromRest && (firstLoad.uncertainty() > 1.0 / 3 || Math.abs(firstLoad.value()) < 0.01 * largest(torque));
         List<FittedValue> found = unloaded ? solve(true) : free;
         List<FittedValue> result = List.of(
-                widened(found.get(0), currentError),
+                found.get(0).widened(currentError),
                 // Without the inertia, what the acceleration takes would pass for friction.
-                widened(
-                        found.get(1),
-                        widened(found.get(0), currentError).determined()
-                                ? torqueError / (found.get(1).value() * largest(speed))
-                                : Double.POSITIVE_INFINITY));
+                found.get(1)
+                        .widened(
+                                found.get(0).widened(currentError).determined()
+                                        ? torqueError / (found.get(1).value() * largest(speed))
+                                        : Double.POSITIVE_INFINITY));
         if (result.get(0).determined()) {
             notes.add("The load is taken to be steady between the changes that the samples show."
                     + (unloaded && result.get(1).determined()
@@ -206,11 +206,6 @@ final class ShaftFit {
                             : ""));
         }
         return result;
-    }
-
-    private static FittedValue widened(FittedValue value, double share) {
-        double uncertainty = Math.sqrt(square(value.uncertainty()) + square(share));
-        return new FittedValue(value.name(), value.unit(), value.value(), uncertainty);
     }
 
     /** The inertia, the friction and the first load, with neighbouring rows weighted for the noise that they share. */
@@ -249,9 +244,8 @@ final class ShaftFit {
         // Noise on the acceleration makes the inertia seem smaller by this share.
         double pull = share * rows * square(relative[0]);
         List<FittedValue> found = new ArrayList<>(List.of(
-                widened(
-                        new FittedValue("inertia", "kg·m²", values.getEntry(0), Math.hypot(relative[0], pull)),
-                        LEAST_UNCERTAINTY),
+                new FittedValue("inertia", "kg·m²", values.getEntry(0), Math.hypot(relative[0], pull))
+                        .widened(LEAST_UNCERTAINTY),
                 new FittedValue("friction", "N·m·s", values.getEntry(1), relative[1])));
         if (!unloaded) {
             found.add(new FittedValue("load", "N·m", values.getEntry(2), relative[2]));

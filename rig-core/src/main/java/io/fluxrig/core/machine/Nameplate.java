@@ -1,6 +1,7 @@
 package io.fluxrig.core.machine;
 
 import io.fluxrig.acquisition.signals.Dimension;
+import io.fluxrig.acquisition.signals.Unit;
 import io.fluxrig.core.toml.Range;
 import io.fluxrig.core.toml.Section;
 import java.util.List;
@@ -29,7 +30,7 @@ record Nameplate(
     static final List<String> KEYS = List.of("power", "voltage", "current", "frequency", "speed", "power_factor");
     static final List<String> CONNECTIONS = List.of("star", "delta");
 
-    private static final Pattern POWER = Pattern.compile("\\s*(\\d+\\.?\\d*|\\.\\d+)\\s*(\\p{Alpha}+)\\s*");
+    private static final Pattern WITH_UNIT = Pattern.compile("\\s*(\\d+\\.?\\d*|\\.\\d+)\\s*([^\\d\\s.]\\S*)\\s*");
     private static final Map<String, Double> WATTS = Map.of("w", 1.0, "kw", 1e3, "hp", 745.7, "ps", 735.5, "cv", 735.5);
 
     /** No cage motor is rated at less slip than this, or at more than the second figure. */
@@ -39,6 +40,7 @@ record Nameplate(
 
     /** Reads the section. Unless all of it is {@code needed}, only the current is. */
     static Nameplate read(Section keys, boolean needed) {
+        asOnPlates(keys);
         return new Nameplate(
                 power(keys, "power", needed),
                 number(keys, "voltage", Dimension.VOLTAGE, needed),
@@ -47,6 +49,22 @@ record Nameplate(
                 number(keys, "speed", Dimension.SPEED, needed),
                 keys.number("power_factor", Dimension.NONE, Range.between(0.3, 0.99), Double.NaN),
                 keys.has("connection") ? keys.choice("connection", CONNECTIONS) : "");
+    }
+
+    /** Takes the spellings that plates have for the speed's unit and for the connection. */
+    private static void asOnPlates(Section keys) {
+        Matcher speed = WITH_UNIT.matcher(keys.isText("speed") ? keys.text("speed") : "");
+        if (speed.matches()) {
+            Unit.of(speed.group(2))
+                    .filter(unit -> unit.dimension() == Dimension.SPEED)
+                    .ifPresent(unit ->
+                            keys.replace("speed", Double.parseDouble(speed.group(1)) * unit.factor() + " rad/s"));
+        }
+        String connection =
+                keys.isText("connection") ? keys.text("connection").strip().toLowerCase(Locale.ROOT) : "";
+        if (connection.matches("star|wye|y|delta|d|δ|∆")) {
+            keys.replace("connection", connection.matches("star|wye|y") ? "star" : "delta");
+        }
     }
 
     private static double number(Section keys, String key, Dimension dimension, boolean needed) {
@@ -59,7 +77,7 @@ record Nameplate(
     static double power(Section keys, String key, boolean needed) {
         if (keys.isText(key)) {
             String text = keys.text(key);
-            Matcher parts = POWER.matcher(text);
+            Matcher parts = WITH_UNIT.matcher(text);
             Double unit = parts.matches() ? WATTS.get(parts.group(2).toLowerCase(Locale.ROOT)) : null;
             if (unit != null) {
                 keys.replace(key, Double.parseDouble(parts.group(1)) * unit);
@@ -102,10 +120,14 @@ record Nameplate(
     void check(Section keys, int polePairs) {
         double slip = slip(polePairs);
         String synchronous = Math.round(60 * frequency / polePairs) + " rpm";
-        if (speed > 1.01 * omega() && !keys.isText("speed")) {
+        // No motor is that fast, but a figure in rpm that is taken for rad/s is 9.5 times too large.
+        if (speed > 1.01 * omega() && speed < 10 * omega()) {
             keys.error("speed", "a plain number is in rad/s; write \"" + Range.plain(speed) + "rpm\"");
         } else if (slip < LEAST_SLIP) {
-            keys.error("speed", "must be the speed at the rated load, which is below the synchronous " + synchronous);
+            keys.error(
+                    "speed",
+                    "must be the speed at the rated load, which is below the synchronous " + synchronous + " of "
+                            + polePairs + " pole pairs");
         } else if (slip > MOST_SLIP) {
             keys.error(
                     "speed",

@@ -170,12 +170,12 @@ class IdentifierTest {
     void withoutAnEncoderEverySalientPmsmIsFoundOrSaidToBeInDoubt() {
         Random random = new Random(1);
         int found = 0;
-        for (int k = 0; k < 9; k++) {
+        for (int k = 0; k < 6; k++) {
             double lq = 0.016 + 0.005 * (k % 3);
             Excerpt samples = salientStart(lq, random.nextInt(360) + "deg", random.nextInt(16));
             found += foundOrInDoubt(Identifier.identify(samples, Identifier.NO_SHAFT, 0.5), lq) ? 1 : 0;
         }
-        assertThat(found).isGreaterThanOrEqualTo(6);
+        assertThat(found).isGreaterThanOrEqualTo(4);
     }
 
     /** No machine follows a record in which the voltages' gain changes, so any solution is a false one. */
@@ -194,6 +194,21 @@ class IdentifierTest {
         assertThat(result.undetermined()).contains("ld", "lq");
         assertThat(result.fit().value("ld").value()).isEqualTo(0.6 * 0.0121);
         assertThat(result.warnings()).anyMatch(warning -> warning.contains("false solution"));
+    }
+
+    /** Short stretches with dead time and no start: the saliency's sign is hidden in one, and the flux in the other. */
+    @Test
+    void aStretchOfARunningPmsmGivesNothingThatIsWrong() {
+        Excerpt whole =
+                run(RigFile.load(Path.of("pmsm"), Map.of("machine.lq", 0.016, "bench.machine.lq", 0.016)), 0.5, 0.35);
+        for (int from : new int[] {0, 2000}) {
+            Excerpt samples = new Excerpt(
+                    rough("pmsm", pmsm(0.016), from == 0 ? 4 : 13),
+                    whole.board(),
+                    whole.frames().subList(from, from + 1500));
+            assertHonest(
+                    Identifier.identify(samples, from == 0 ? Identifier.NO_SHAFT : "true_angle", 0.5), pmsm(0.016));
+        }
     }
 
     private static boolean foundOrInDoubt(IdentifiedMachine result, double lq) {

@@ -124,6 +124,18 @@ class NameplateTest {
     }
 
     @Test
+    void aPlatesOwnSpellingsGiveTheSameRig() {
+        String usual = Rigs.parse(PLATE).resolved();
+        for (String speed : List.of("1435 r/min", "1435 min-1", "1435 U/min", "1435 1/min", "1435 RPM")) {
+            String text = PLATE.replace("1435rpm", speed).replace("star", "Y").replace("2.2kW", "2.2 KW");
+            assertThat(Rigs.parse(text).resolved().lines())
+                    .containsExactlyInAnyOrderElementsOf(usual.lines().toList());
+        }
+        assertThat(resolved(PLATE.replace("star", "Δ")).getString("nameplate.connection"))
+                .isEqualTo("delta");
+    }
+
+    @Test
     void aDefaultBeyondItsSensorIsLeftToClippingOnlyIfThatTrips() {
         String text = Rigs.text("four-pole", "current = \"15A\"", "")
                 + KnownMotor.ALL.get(0).plate();
