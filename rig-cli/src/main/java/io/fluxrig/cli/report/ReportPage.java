@@ -126,11 +126,17 @@ final class ReportPage {
                 ReportSetup.addSettings(page, text, key -> "");
                 throw e;
             }
-            ReportSetup.addSettings(page, text, rig::unit);
+            ReportSetup.addSettings(page, text, key -> unit(rig, key));
             ReportSetup.addCalibration(page.heading("Calibration"), rig, manifest);
         } catch (BadInputException e) {
             lacking(e);
         }
+    }
+
+    /** A limit on a signal has that signal's unit. */
+    private String unit(Rig rig, String key) {
+        int limited = Column.indexOf(run.columns, key.replaceFirst("^limits\\.signals\\.", ""));
+        return limited < 0 ? rig.unit(key) : run.columns.get(limited).unit();
     }
 
     private void sweeps() {

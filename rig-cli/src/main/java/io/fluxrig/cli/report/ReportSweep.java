@@ -13,6 +13,7 @@ import io.fluxrig.core.sequence.SweepTable.Point;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 
 /** The section of a run's report that shows one sweep: its maps, its curves and its table. */
@@ -87,7 +88,11 @@ final class ReportSweep {
         if (along.equals(field)) {
             return;
         }
-        Chart chart = new Chart(field.label() + " against " + along.label(), along.heading(), field.heading());
+        Chart chart = new Chart(
+                field.label() + " against "
+                        + along.label().toLowerCase(Locale.ROOT).replace("thd", "THD"),
+                along.heading(),
+                field.heading());
         if (table.axes().size() == 1 || turned) {
             addCurve(chart, field.label(), table.points(), along, field);
         } else {

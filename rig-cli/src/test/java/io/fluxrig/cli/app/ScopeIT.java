@@ -47,6 +47,7 @@ class ScopeIT {
             page.open(address(rig));
             page.shows("#state", "Running");
             page.shows("#spectrum-note", ".* A at (19\\.9\\d|20|20\\.0\\d) Hz");
+            page.shows("#frequency_hz", "(19\\.9\\d|20|20\\.0\\d) Hz");
             for (String plot : List.of(".lane", "#locus", "#spectrum", "#timing")) {
                 page.paints(plot);
             }

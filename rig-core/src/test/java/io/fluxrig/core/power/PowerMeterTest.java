@@ -4,16 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import io.fluxrig.acquisition.capture.CaptureOptions;
 import io.fluxrig.acquisition.recording.Column;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.Rigs;
 import io.fluxrig.core.cycle.SimulatedRig;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -135,6 +140,33 @@ class PowerMeterTest {
         assertThat(all.value(Figure.POWER)).isCloseTo(POWER / 2, withinPercentage(1));
         assertThat(all.value(Figure.FREQUENCY)).isNaN();
         assertThat(all.caveats()).anyMatch(c -> c.text().contains("moves"));
+    }
+
+    @Test
+    void aCaptureIsMeasuredBetweenItsOwnTimes(@TempDir Path folder) throws IOException {
+        StringBuilder csv = new StringBuilder("t,ia,ib,uab,ubc,torque,speed\n");
+        for (int n = 0; n < 2000; n++) {
+            double[] row = row(n, 2 * Math.PI * 61.7 * n / 4000, 1);
+            double scale = n < 1400 ? 2 : 1;
+            csv.append((n - 1600) / 4000.0 + "," + scale * row[1] + "," + scale * row[2] + "," + row[7] + "," + row[8]
+                    + ",20,180\n");
+        }
+        Path file = Files.writeString(folder.resolve("scope.csv"), csv);
+        double end = Double.POSITIVE_INFINITY;
+        Measurement found = StoredPower.measure(file, CaptureOptions.NONE, null, -0.0401, end)
+                .orElseThrow();
+        assertClosedForm(found, 61.7, 0.02);
+        assertThat(found.fromS()).isCloseTo(-0.04, within(1e-9));
+        assertThat(found.toJson().get("efficiency_percent").getAsDouble()).isCloseTo(100 * 3600 / POWER, within(0.02));
+        assertThat(found.toJson().keySet())
+                .contains(
+                        "frequency_hz",
+                        "power_w",
+                        "power_factor",
+                        "current_rms_a",
+                        "current_thd_percent",
+                        "current_unbalance_percent");
+        assertThat(StoredPower.measure(file, CaptureOptions.NONE, null, 1, end)).isEmpty();
     }
 
     @Test
