@@ -9,7 +9,9 @@ import io.fluxrig.core.compare.SimulatedSamples;
 import io.fluxrig.core.config.Rig;
 import io.fluxrig.core.config.Rigs;
 import io.fluxrig.core.cycle.SimulatedRig;
+import io.fluxrig.core.protection.Trip;
 import io.fluxrig.core.replay.Replay;
+import io.fluxrig.drivers.bench.SensorFault;
 import io.fluxrig.timing.stages.AllocationMeter;
 import java.util.Arrays;
 import java.util.List;
@@ -19,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The bundled induction drive on other sensors, links and bridges, and the keys that it refuses. */
 class VectorControlTest {
@@ -29,6 +32,17 @@ class VectorControlTest {
 
     private static Named<Rig> variant(String name, String... pairs) {
         return Named.of(name, Rigs.edited(RIG, pairs));
+    }
+
+    private static Rig withEncoder() {
+        return Rigs.edited(
+                RIG,
+                SENSORLESS,
+                "[]",
+                BUS_CHANNEL,
+                "speed = { input = 3, counts_per_turn = 4096 }",
+                BUS_SENSOR,
+                "{ signal = \"encoder\", counts_per_turn = 4096 },");
     }
 
     static Stream<Named<Rig>> variants() {
@@ -73,14 +87,7 @@ class VectorControlTest {
                         "speed = { input = 3, gain = 0.05, offset = 8192 }",
                         BUS_SENSOR,
                         "{ signal = \"speed\", gain = 0.05, offset = 8192, noise = 0.2 },"),
-                variant(
-                        "an encoder",
-                        SENSORLESS,
-                        "[]",
-                        BUS_CHANNEL,
-                        "speed = { input = 3, counts_per_turn = 4096 }",
-                        BUS_SENSOR,
-                        "{ signal = \"encoder\", counts_per_turn = 4096 },"),
+                Named.of("an encoder", withEncoder()),
                 variant("no load among the states", SENSORLESS, "[\"speed\"]"),
                 variant("the unscented filter", "\"ekf\"", "\"ukf\""),
                 variant("iron that saturates", "[bench.supply]", "[bench.saturation]\nflux = 1.3\n[bench.supply]"));
@@ -182,6 +189,29 @@ class VectorControlTest {
                 },
                 row -> {});
         assertHolds(rig, 40 * Math.PI);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            ia = { input = 0 | ia = { input = 1                | ib = { input = 1 | ib = { input = 0
+            ib = { input = 1 | ib = { input = 2                | ic = { input = 2 | ic = { input = 1
+            """)
+    void aWrongWireTripsDuringTheStart(String one, String wrongOne, String other, String wrongOther) {
+        SimulatedRig rig = new SimulatedRig(Rigs.edited(RIG, one, wrongOne, other, wrongOther));
+        rig.run(0.1);
+        assertThat(rig.cycle.trip(rig.cycle.row()).orElseThrow().cause()).isEqualTo(Trip.OVER_CURRENT);
+    }
+
+    @ParameterizedTest
+    @ValueSource(doubles = {15, 120})
+    void anEncoderThatStopsCountingTripsBeforeTheShaftRunsAway(double speed) {
+        SimulatedRig rig = new SimulatedRig(withEncoder());
+        rig.operator.set("speed", speed);
+        rig.run(0.6);
+        assertHolds(rig, speed);
+        rig.bench.setFault(3, SensorFault.DEAD);
+        rig.run(0.5, frame -> {}, row -> assertThat(rig.value("true_speed")).isLessThan(speed + 30));
+        assertThat(rig.cycle.trip(rig.cycle.row())).isPresent();
     }
 
     @Test

@@ -30,20 +30,6 @@ final class InductionFocController implements Controller {
     /** The bridge stays off until the last run's flux is down to this share. Its back-EMF would drive a surge. */
     private static final double RESIDUAL_FLUX = 0.05;
 
-    /** A flux with this share of uncertainty is not valid, but its angle still gives 97 % of the torque. */
-    private static final double USABLE_UNCERTAINTY = 0.25;
-
-    /** Beyond that, time counts towards the blind time by the uncertainty's square, up to this many times as fast. */
-    private static final double FASTEST_BLINDING = 16;
-
-    /** An estimated flux is wrong if it is this share of the full flux from what the d current makes. */
-    private static final double PLAUSIBLE = 0.6;
-
-    /** A machine rests below these shares of the base frequency and of the most torque. It may do so unobserved. */
-    private static final double RESTING_FREQUENCY = 0.03;
-
-    private static final double RESTING_TORQUE = 0.2;
-
     /** The bus is followed within this factor of its stated voltage, so that a dead sensor leaves the loop stable. */
     private static final double BUS_RANGE = 1.5;
 
@@ -86,12 +72,15 @@ final class InductionFocController implements Controller {
     private final InductionFoc settings;
     private final InverseGamma machine;
     private final double period;
+    private final double baseFrequency;
+    private final double magnetizingCurrent;
     private final DriveSettings.Loops loops;
     private final CurrentLoop currents;
     private final FluxLoop fluxLoop;
     private final SpeedLoop speedLoop;
     private final ShaftSearch search;
     private final FluxProbe probe;
+    private final EstimateWatch watch;
     private final InverterLoss loss = new InverterLoss();
     private final double[] turn = new double[2];
 
@@ -105,7 +94,6 @@ final class InductionFocController implements Controller {
     private final int speedColumn;
     private final int busColumn;
     private final int lossColumn;
-    private final int uncertaintyColumn;
     private final int doubtColumn;
 
     private Phase phase = Phase.STOPPED;
@@ -135,17 +123,14 @@ final class InductionFocController implements Controller {
     private double busShare = 1;
     private double voltageLimit;
 
-    /** For how long the machine has been driven unobserved, weighted by how unsure the estimate was, s. */
-    private double blind;
-
-    private boolean excused;
-    private boolean implausible;
-
     InductionFocController(InductionFoc settings, DriveSettings.Loops loops, List<Column> columns) {
         this.settings = settings;
         machine = settings.machine();
         period = loops.period();
         this.loops = loops;
+        baseFrequency = settings.baseFrequency();
+        magnetizingCurrent = settings.magnetizingCurrent();
+        watch = new EstimateWatch(settings, period, columns);
         voltageLimit = settings.drive().bridge().limit();
         currents = new CurrentLoop(machine.winding(), voltageLimit, loops);
         currents.yieldField();
@@ -163,7 +148,6 @@ final class InductionFocController implements Controller {
         speedColumn = Column.indexOf(columns, "speed");
         busColumn = Column.indexOf(columns, BridgeCommand.BUS);
         lossColumn = Column.indexOf(columns, "lost_voltage");
-        uncertaintyColumn = Column.indexOf(columns, "flux_uncertainty");
         doubtColumn = Column.indexOf(columns, "doubt");
     }
 
@@ -186,7 +170,7 @@ final class InductionFocController implements Controller {
         followBus(row);
         double torque = 0;
         wantedD = phase == Phase.SEARCHING
-                ? SEARCH_CURRENT * settings.magnetizingCurrent()
+                ? SEARCH_CURRENT * magnetizingCurrent
                 : fluxLoop.step(
                         flux,
                         frequency,
@@ -199,7 +183,7 @@ final class InductionFocController implements Controller {
             double most = perAmpere * fluxLoop.mostTorqueCurrent(flux, frequency, voltageLimit);
             torque = speedLoop.step(setpoints[0], row[speedColumn], flux, most, currents.shortfall());
             wantedQ = torque / perAmpere;
-            assess(row, torque);
+            watch.step(row, flux, modelFlux, frequency, torque);
         }
         regulate(row, demands);
         demands[SPEED_COMMAND] = phase == Phase.CLOSED ? speedLoop.reference() : rotorFrequency / machine.polePairs();
@@ -218,7 +202,7 @@ final class InductionFocController implements Controller {
             rotorFrequency = 0;
             iq = 0;
             wantedQ = 0;
-            blind = 0;
+            watch.start();
             agreed = 0;
             restarted = false;
             currents.start(0, 0);
@@ -226,7 +210,7 @@ final class InductionFocController implements Controller {
             search.start();
         } else if (phase == Phase.SEARCHING && search.done()) {
             double found = search.frequency();
-            rotorFrequency = Math.abs(found) > STANDING * settings.baseFrequency() ? found : 0;
+            rotorFrequency = Math.abs(found) > STANDING * baseFrequency ? found : 0;
             enter(rotorFrequency == 0 ? Phase.MAGNETIZING : Phase.CATCHING);
             // A turning rotor has kept next to none of the direct current's flux.
             modelFlux = rotorFrequency == 0 ? modelFlux : 0;
@@ -243,7 +227,7 @@ final class InductionFocController implements Controller {
     private void catchShaft(double[] row) {
         double miss = machine.polePairs() * row[speedColumn] - rotorFrequency;
         // A fresh start is the last resort, and at a low frequency it would do worse than the estimator does by itself.
-        boolean mayRestart = !restarted && Math.abs(rotorFrequency) > SLOW * settings.baseFrequency();
+        boolean mayRestart = !restarted && Math.abs(rotorFrequency) > SLOW * baseFrequency;
         boolean fits = row[doubtColumn] == Doubt.NONE.ordinal() || row[doubtColumn] == Doubt.UNOBSERVABLE.ordinal();
         agreed = Math.abs(miss) < AGREEING * Math.abs(rotorFrequency) && (fits || !mayRestart) ? agreed + period : 0;
         boolean overdue = elapsed > CATCH_TIME * machine.transientTime();
@@ -334,7 +318,7 @@ final class InductionFocController implements Controller {
                 beta - half * alpha,
                 alpha - half * beta,
                 beta + half * alpha,
-                KNEE * settings.magnetizingCurrent());
+                KNEE * magnetizingCurrent);
         double lost = phase == Phase.CLOSED ? valueOrZero(row, lossColumn) : 0;
         // u = (Rs + RR)·i + Lσ·di/dt + jωs·Lσ·i − (1/Tr − jω)·ψ, and what the inverter loses
         double reactance = frequency * machine.leakage();
@@ -349,26 +333,6 @@ final class InductionFocController implements Controller {
         if (phase == Phase.SEARCHING) {
             search.add(id, iq, busShare * demands[0], busShare * (demands[1] - demands[2]) * PER_ROOT_THREE);
         }
-    }
-
-    /** Decides whether the loop may go on with an estimate that is not valid. */
-    private void assess(double[] row, double torque) {
-        double doubt = row[doubtColumn];
-        boolean unseen = doubt == Doubt.UNOBSERVABLE.ordinal()
-                || doubt == Doubt.STARTING.ordinal()
-                || doubt == Doubt.NO_FLUX.ordinal();
-        boolean resting = Math.abs(frequency) < RESTING_FREQUENCY * settings.baseFrequency()
-                && Math.abs(torque) < RESTING_TORQUE * settings.mostTorque();
-        // With direct currents a large machine's drop is a small part of the lost voltage, and Rs may stray for a
-        // while.
-        unseen |= resting && doubt == Doubt.IMPLAUSIBLE_RESISTANCE.ordinal();
-        double unsure =
-                uncertaintyColumn < 0 ? 1 : machine.coupling() * row[uncertaintyColumn] / (USABLE_UNCERTAINTY * flux);
-        double rate = unseen && !resting && unsure >= 1 ? Math.min(unsure * unsure, FASTEST_BLINDING) : -1;
-        blind = Math.max(0, blind + rate * period);
-        // A filter that has lost the machine before it was ever valid still calls itself starting.
-        implausible = Math.abs(flux - modelFlux) > PLAUSIBLE * settings.flux();
-        excused = unseen && !implausible && blind < settings.blindTime();
     }
 
     @Override
@@ -388,12 +352,12 @@ final class InductionFocController implements Controller {
 
     @Override
     public boolean needsEstimate() {
-        return phase == Phase.CLOSED && !excused;
+        return phase == Phase.CLOSED && !watch.excused();
     }
 
     @Override
     public boolean rejectsEstimate() {
-        return phase == Phase.CLOSED && implausible;
+        return phase == Phase.CLOSED && watch.implausible();
     }
 
     @Override

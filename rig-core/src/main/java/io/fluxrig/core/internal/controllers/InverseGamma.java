@@ -11,6 +11,7 @@ import io.fluxrig.estimators.induction.InductionMachine;
  * </pre>
  *
  * @param rotorResistance RR
+ * @param rotorRate 1/Tr, which is RR/LM
  * @param leakage Lσ
  * @param magnetizing LM
  * @param coupling Lm/Lr, which takes the T-circuit's rotor flux to ψ
@@ -19,6 +20,7 @@ record InverseGamma(
         int polePairs,
         double rs,
         double rotorResistance,
+        double rotorRate,
         double leakage,
         double magnetizing,
         double coupling,
@@ -32,6 +34,7 @@ record InverseGamma(
                 m.polePairs(),
                 m.rs(),
                 coupling * coupling * m.rr(),
+                m.rr() / m.lr(),
                 m.ls() - magnetizing,
                 magnetizing,
                 coupling,
@@ -39,14 +42,9 @@ record InverseGamma(
                 m.friction());
     }
 
-    /** 1/Tr. */
-    double rotorRate() {
-        return rotorResistance / magnetizing;
-    }
-
     /** σTr: how fast torque follows slip, s. */
     double transientTime() {
-        return leakage / (leakage + magnetizing) / rotorRate();
+        return leakage / (leakage + magnetizing) / rotorRate;
     }
 
     /** What a quick change of current meets. */

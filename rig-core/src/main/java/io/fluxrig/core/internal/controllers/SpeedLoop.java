@@ -27,6 +27,7 @@ final class SpeedLoop {
     private final double bandwidth;
     private final double bandwidthPerFluxSquared;
     private final double standingSpeed;
+    private final double mostTorque;
     private double reference;
     private double error;
     private double integral;
@@ -45,6 +46,7 @@ final class SpeedLoop {
         bandwidthPerFluxSquared = settings.sensorless() && !chosen
                 ? MOST_STIFFNESS * machine.torque(machine.polePairs(), 1) / (machine.rotorResistance() * inertia)
                 : Double.POSITIVE_INFINITY;
+        mostTorque = settings.mostTorque();
         standingSpeed = STANDING * settings.baseFrequency() / machine.polePairs();
     }
 
@@ -95,7 +97,7 @@ final class SpeedLoop {
         }
         integral = clamp(integral, most);
         // The ramp waits for a shaft that cannot follow, so that a new set-point acts at once.
-        reference = speed + clamp(reference - speed, 2 * settings.mostTorque() / gain);
+        reference = speed + clamp(reference - speed, 2 * mostTorque / gain);
         timeStall(Math.abs(torque) > 0.9 * most && Math.abs(speed) < standingSpeed, speed, torque);
         return torque;
     }
