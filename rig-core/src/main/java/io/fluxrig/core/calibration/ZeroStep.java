@@ -4,6 +4,7 @@ import io.fluxrig.acquisition.calibration.SensorCalibration;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.acquisition.fitting.Level;
 import io.fluxrig.acquisition.fitting.Sinusoid;
+import io.fluxrig.core.config.BridgeCommand;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -96,6 +97,13 @@ final class ZeroStep {
             return;
         }
         Level level = Level.of(sensor.counts(block), sensor.quantised());
+        // A bus stays charged while the motor is stopped.
+        if (sensor.name().equals(BridgeCommand.BUS)
+                && Math.abs(level.mean().value() - sensor.offset()) > mostOffset(sensor, level.noise())) {
+            context.notes.add(
+                    sensor.name() + " shows a charged bus, so its zero stays as it is; the gain step finds it");
+            return;
+        }
         if (context.noise(sensor) > 0 && level.noise() > 5 * context.noise(sensor)) {
             context.notes.add(sensor.name() + " is " + TypedValues.brief(level.noise() / context.noise(sensor))
                     + " times as noisy as the rig expected; check its screen and ground");

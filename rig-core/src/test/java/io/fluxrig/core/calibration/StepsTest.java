@@ -67,6 +67,17 @@ class StepsTest {
     }
 
     @Test
+    void aChargedBusIsNotTakenForItsSensorsZero() {
+        Calibrator calibrator = new Calibrator(
+                overrides -> RigFile.parse(Rigs.text("vector-control"), "drive.toml", folder, overrides),
+                Setup.of(null, List.of()),
+                line -> {});
+        Outcome outcome = calibrator.zero();
+        assertThat(outcome.problems()).isEmpty();
+        assertThat(outcome.found().sensors()).as("the three currents").hasSize(3);
+    }
+
+    @Test
     void zeroIsRefusedWhileTheMotorCoastsOrIsFed() throws IOException {
         Practice coasting = new Practice(folder, "seed = 1", "lead_in = 1");
         assertThatThrownBy(coasting.live("ia")::zero).hasMessageContainingAll("fed or still coasting", "speed");
