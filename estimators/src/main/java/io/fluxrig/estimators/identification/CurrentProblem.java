@@ -37,6 +37,9 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
     /** A step that lowers the cost by less than this share is the last. */
     private static final double LEAST_GAIN = 2e-5;
 
+    /** The same for a solution that is only a start for another. */
+    private static final double ROUGH_GAIN = 3e-3;
+
     /**
      * A value to be fitted.
      *
@@ -70,7 +73,16 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
 
     /** The same problem, starting from its solution. */
     CurrentProblem restarted() {
-        double[] values = values(solve());
+        return startingAt(solve());
+    }
+
+    /** The same from a quicker solution, which is good enough to compare one start with another. */
+    CurrentProblem roughlyRestarted() {
+        return startingAt(solve(new double[free.size()], 0.1 * record.currentSize(), ROUGH_GAIN));
+    }
+
+    private CurrentProblem startingAt(double[] point) {
+        double[] values = values(point);
         return new CurrentProblem(
                 record,
                 IntStream.range(0, values.length)
@@ -87,15 +99,15 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
     double[] solve() {
         // The weight that holds the values near their start follows the misfit, which is known only once the values are
         // nearly right.
-        double[] rough = solve(new double[free.size()], 0.1 * record.currentSize());
-        return solve(rough, Math.min(record.currentSize(), predict(rough).misfit()));
+        double[] rough = solve(new double[free.size()], 0.1 * record.currentSize(), ROUGH_GAIN);
+        return solve(rough, Math.min(record.currentSize(), predict(rough).misfit()), LEAST_GAIN);
     }
 
     /**
      * Steps on the normal equations, which have a row for each value. A library's solver factors the whole Jacobian, with
      * a row for each miss, and that took longer than simulating the machine.
      */
-    private double[] solve(double[] start, double misfit) {
+    private double[] solve(double[] start, double misfit, double leastGain) {
         RealVector x = new ArrayRealVector(start);
         RealVector misses = new ArrayRealVector(misses(start), false);
         RealVector weights = weights(misfit, misses.getDimension());
@@ -126,7 +138,7 @@ record CurrentProblem(DriveRecord record, List<Free> free, BiFunction<DriveRecor
                 }
                 damping *= own < before ? 0.1 : 5;
             }
-            if (before - cost < LEAST_GAIN * before && (damping < FIRST_DAMPING || cost == before)) {
+            if (before - cost < leastGain * before && (damping < FIRST_DAMPING || cost == before)) {
                 break;
             }
         }

@@ -172,7 +172,7 @@ public final class PmsmFit {
         }
         // The flux's miss is divided by Ld. The search holds that divisor, or any large Ld would seem to fit better.
         List<Free> near = new CurrentProblem(head, free, (record, v) -> fromActiveFlux(record, v, given.ld()))
-                .restarted()
+                .roughlyRestarted()
                 .free();
         return new CurrentProblem(head, near, (record, v) -> fromActiveFlux(record, v, v[LD]));
     }
