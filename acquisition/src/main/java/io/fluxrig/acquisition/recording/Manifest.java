@@ -3,6 +3,7 @@ package io.fluxrig.acquisition.recording;
 import com.google.gson.FieldNamingPolicy;
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
+import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.gson.JsonParser;
 import io.fluxrig.acquisition.fault.BadInputException;
@@ -10,6 +11,7 @@ import io.fluxrig.acquisition.table.TextFile;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What a reader must know of a run before its first row.
@@ -28,6 +30,10 @@ public record Manifest(
 
     /** Raised in each release that gives other results for the same samples and rig file. */
     public static final int REVISION = 2;
+
+    /** A reader of format 1 knows no other roles, so these are stored as the nearest one and marked as derived. */
+    private static final Map<Column.Role, Column.Role> STORED_ROLES =
+            Map.of(Column.Role.DERIVED, Column.Role.OUTPUT, Column.Role.DERIVED_ESTIMATE, Column.Role.ESTIMATE);
 
     private static final int MOST_CHARS = 1 << 21;
 
@@ -78,7 +84,25 @@ public record Manifest(
     }
 
     String toJson() {
-        return JSON.toJson(this) + "\n";
+        JsonObject tree = JSON.toJsonTree(this).getAsJsonObject();
+        for (JsonElement element : tree.getAsJsonArray("columns")) {
+            JsonObject column = element.getAsJsonObject();
+            STORED_ROLES.forEach((role, stored) -> {
+                if (column.get("role").getAsString().equals(role.name())) {
+                    column.addProperty("role", stored.name());
+                    column.addProperty("derived", true);
+                }
+            });
+        }
+        return JSON.toJson(tree) + "\n";
+    }
+
+    private static void restoreRole(JsonObject column) {
+        STORED_ROLES.forEach((role, stored) -> {
+            if (column.has("derived") && column.get("role").getAsString().equals(stored.name())) {
+                column.addProperty("role", role.name());
+            }
+        });
     }
 
     static Manifest read(Path file) {
@@ -90,6 +114,7 @@ public record Manifest(
                 throw new BadInputException(file + ": run format " + format + " is newer than format " + FORMAT
                         + ", the last that this Fluxrig reads; upgrade Fluxrig");
             }
+            tree.getAsJsonArray("columns").forEach(column -> restoreRole(column.getAsJsonObject()));
             return JSON.fromJson(tree, Manifest.class);
         } catch (BadInputException e) {
             throw e;

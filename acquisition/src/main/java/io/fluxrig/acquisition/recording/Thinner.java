@@ -41,7 +41,7 @@ final class Thinner implements AutoCloseable {
         List<Output> chosen = new ArrayList<>();
         for (int k = 0; k < width; k++) {
             Column column = full.columns().get(k);
-            measured[k] = column.role() == Column.Role.INPUT || column.role() == Column.Role.ESTIMATE;
+            measured[k] = column.role() == Column.Role.INPUT || column.role().restsOnEstimate();
             for (Statistic statistic : statistics(column)) {
                 chosen.add(new Output(k, statistic));
                 // A flag keeps its name, and shows the worst of its block.
@@ -77,7 +77,7 @@ final class Thinner implements AutoCloseable {
             return List.of(column.name().endsWith("valid") ? Statistic.MIN : Statistic.MAX);
         }
         return switch (column.role()) {
-            case INPUT, ESTIMATE, OUTPUT, TRUTH -> List.of(Statistic.values());
+            case INPUT, ESTIMATE, OUTPUT, TRUTH, DERIVED, DERIVED_ESTIMATE -> List.of(Statistic.values());
             case TIMING -> List.of(Statistic.MAX);
             default -> List.of();
         };

@@ -3,6 +3,8 @@ package io.fluxrig.acquisition.recording;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -75,6 +77,18 @@ class RetentionTest {
             assertThat(reader.warnings()).isEmpty();
         }
         assertThat(events).containsExactly(new Event(TRIP / RATE, "trip", "over_current"));
+    }
+
+    @Test
+    void aComputedSignalIsThinnedTooAndStoredUnderARoleOfFormatOne() throws IOException {
+        RunFolder run = RunFolder.create(temp.resolve("run"));
+        List<Column> columns =
+                List.of(COLUMNS.get(0), new Column("power", "W", Column.Role.DERIVED, Column.Storage.FLOAT32));
+        new RunWriter(run, Manifest.of(1, columns, Map.of()), 0, new Retention(60, 60, 1)).close();
+        assertThat(run.manifest().columns()).isEqualTo(columns);
+        assertThat(Files.readString(run.manifestFile())).contains("OUTPUT").doesNotContain("DERIVED");
+        assertThat(run.thinned().manifest().columns())
+                .anyMatch(column -> column.name().equals("power_mean"));
     }
 
     @Test
