@@ -64,11 +64,15 @@ freeze_and_kill() {
   kill -CONT $pid
   sleep 10
   note resumed
-  # Over the socket, which spares two more JVMs.
-  for command in reset start; do
-    echo "{\"command\": \"$command\"}" | socat -t 60 - UNIX-CONNECT:"$(echo "$FLUXRIG_SOCKETS"/*.sock)",shut-none | cut -c 1-100
+  # Over the socket, which spares two more JVMs. A reset is refused until the loop has caught up with its buffer.
+  for _ in 1 2 3 4 5 6 7 8 9 10; do
+    for command in reset start; do
+      echo "{\"command\": \"$command\"}" |
+        socat -t 60 - UNIX-CONNECT:"$(echo "$FLUXRIG_SOCKETS"/*.sock)",shut-none | tail -n 1 | cut -c 1-120
+    done
+    await "$RUNNING" 9
+    [ "$(./read_dacs "$card")" != "$RUNNING" ] || break
   done
-  await "$RUNNING" 60
   note restarted
   kill -KILL $pid
   end
