@@ -113,13 +113,9 @@ class ComediGuestIT {
         copy("comedi_guest.sh", "guest.sh");
         copy("read_dacs.c", "read_dacs.c");
         run("gcc", "read_dacs.c", "-o", "read_dacs", "-lcomedi");
+        // The first command also makes the class-data archive, without which the guest would take far longer.
         RigProcess.run(shared, 0, "check", "term.toml");
         RigProcess.run(shared, 0, "check", "trip.toml");
-        // Emulation is slow at loading classes, so the guest gets an archive of them. It runs without one too.
-        try (RigProcess training = RigProcess.with(
-                "-XX:ArchiveClassesAtExit=classes.jsa", shared, "run", "--duration", "0.1s", "--json")) {
-            training.process.waitFor(3, TimeUnit.MINUTES);
-        }
         String guest = System.getenv("FLUXRIG_GUEST");
         List<String> qemu = new ArrayList<>(
                 List.of("qemu-system-x86_64 -accel tcg -smp 4 -m 2048 -nic none -nographic -no-reboot".split(" ")));

@@ -7,9 +7,9 @@ shared=/dev/shm/shared
 work=/dev/shm/work
 mkdir $work
 cd $work || exit 1
-cp $shared/*.toml $shared/read_dacs $shared/classes.jsa .
+cp $shared/*.toml $shared/read_dacs .
 export PATH=/usr/sbin:/usr/bin:/bin LANG=C.UTF-8 HOME=$work
-export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -XX:SharedArchiveFile=classes.jsa -Xlog:disable
+export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -XX:-BytecodeVerificationRemote -XX:-PrintWarnings
   -Djava.io.tmpdir=$work -Djna.tmpdir=$work -Duser.home=$work"
 rig=$FLUXRIG_HOME/bin/rig
 
