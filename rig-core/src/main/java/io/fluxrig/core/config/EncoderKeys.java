@@ -32,6 +32,8 @@ final class EncoderKeys {
     /** Reads {@code channels.speed} if it is an encoder's, and gives {@code sensors.speed_noise} its default. */
     static @Nullable ChannelSetting read(Section root) {
         Section channels = root.table("channels");
+        // A run stores the channels in the order in which they are opened, and that order numbers the bits of clipped.
+        channels.keys().stream().filter(channels::isTable).forEach(channels::table);
         if (!channels.isTable(SPEED.name()) || !channels.table(SPEED.name()).has(COUNTS_PER_TURN)) {
             return null;
         }
