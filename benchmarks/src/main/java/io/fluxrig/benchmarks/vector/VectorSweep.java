@@ -71,7 +71,7 @@ public final class VectorSweep {
             return "failed";
         }
         String number = BigDecimal.valueOf(figure)
-                .round(new MathContext(2))
+                .round(new MathContext(3))
                 .stripTrailingZeros()
                 .toPlainString();
         return number + (experiment.unit().equals("°") ? "" : " ") + experiment.unit();
