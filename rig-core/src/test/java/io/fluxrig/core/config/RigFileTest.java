@@ -63,7 +63,7 @@ class RigFileTest {
                         "duration",
                         "duraton",
                         "\"flux_beta\"",
-                        "\"flux\""))
+                        "\"flax\""))
                 .hasMessageContainingAll(
                         "4 problems", "machine.rs", "sensors.voltage_noise", "loop.duraton", "outputs[1]");
     }

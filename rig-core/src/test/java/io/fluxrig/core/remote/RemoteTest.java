@@ -106,8 +106,8 @@ class RemoteTest {
         assertThat(sockets.list(null)).isEmpty();
         assertThatThrownBy(rig::stop).isInstanceOf(DeviceException.class).hasMessage("the rig has ended");
         try (Samples samples = Samples.open(folder)) {
-            assertThat(new Replay(samples, null).run((time, row) -> {}).match().differing())
-                    .isZero();
+            assertThat(new Replay(samples, null).run((time, row) -> {}).match().first())
+                    .isEmpty();
         }
         List<Event> events = new ArrayList<>();
         try (RunReader reader = new RunReader(run.folder(), events::add)) {

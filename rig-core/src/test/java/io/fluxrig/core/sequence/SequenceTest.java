@@ -54,8 +54,8 @@ class SequenceTest {
                 .hasSizeGreaterThan(2)
                 .allMatch(check -> check.passed() || check.name().contains("cycles"));
         try (Samples samples = Samples.open(result.run().folder().path())) {
-            assertThat(new Replay(samples, null).run((time, row) -> {}).match().differing())
-                    .isZero();
+            assertThat(new Replay(samples, null).run((time, row) -> {}).match().first())
+                    .isEmpty();
         }
     }
 
