@@ -33,6 +33,8 @@
     <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.reporting.outputEncoding>UTF-8</project.reporting.outputEncoding>
+    <!-- The longest tests are left to .ci/run, which passes -DexcludedGroups=none. -->
+    <excludedGroups>long</excludedGroups>
     <root>${maven.multiModuleProjectDirectory}</root>
   </properties>
 

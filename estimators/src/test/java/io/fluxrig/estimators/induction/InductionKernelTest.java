@@ -18,6 +18,7 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.ejml.data.DMatrixRMaj;
 import org.ejml.dense.row.MatrixFeatures_DDRM;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class InductionKernelTest {
@@ -70,6 +71,7 @@ class InductionKernelTest {
     }
 
     @Test
+    @Tag("long")
     void theCovarianceStaysPositiveDefiniteOverAHundredMillionSteps() {
         double period = 400e-6;
         Motor motor = new Motor(Motor.FOUR_POLE, 311);

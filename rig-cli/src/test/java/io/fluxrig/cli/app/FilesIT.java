@@ -12,6 +12,7 @@ import io.fluxrig.core.replay.Inspection;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -93,6 +94,7 @@ class FilesIT {
     /** The run is read back through a read-only mount. */
     @ParameterizedTest
     @ValueSource(strings = {"warn", "trip"})
+    @Tag("long")
     void aFullDiskEndsTheRecordingCleanly(String onFailure) throws Exception {
         Files.createDirectory(temp.resolve("disk"));
         String mount = "mount -t tmpfs -o size=3m tmpfs disk";

@@ -32,6 +32,7 @@ import java.util.zip.CRC32;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -211,6 +212,7 @@ class FirmwareIT {
     }
 
     @Test
+    @Tag("long")
     void itCountsEveryQuadratureEdgeOrSaysThatItMissedSome() throws Exception {
         double period = 500e-6;
         int turn = 400;

@@ -18,6 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -162,6 +163,7 @@ class IioIT {
 
     @ParameterizedTest
     @ValueSource(strings = {"tcp", "serial"})
+    @Tag("long")
     void anAdcThatStopsEndsTheRunWithSafeOutputs(String link) throws Exception {
         assertThat(run(link, 2000, "pull", 2, 3)).contains("no sample came in time");
         assertThat(json("outputs.json").getAsJsonArray("running")).isNotEmpty();

@@ -10,6 +10,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -127,6 +128,7 @@ class ScopeIT {
     }
 
     @Test
+    @Tag("long")
     void showsAndReportsAFinishedRunWithItsTextAsText() throws Exception {
         try (Browser page = new Browser()) {
             JsonObject summary = RigProcess.quick(folder, "run", "--unpaced", "--out", MARKUP, "--json")

@@ -10,6 +10,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -18,6 +19,7 @@ class WalkThroughIT {
     private static final Path HOME = Path.of(System.getProperty("fluxrig.home"));
 
     @Test
+    @Tag("long")
     void itGoesFromAnEmptyFolderToAReport(@TempDir Path folder) throws Exception {
         String page = Files.readString(HOME.resolve("docs/walk-through.md"));
         Matcher sequence = Pattern.compile("(?s)```toml\n(.*?)```").matcher(page);

@@ -26,6 +26,7 @@ import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.function.DoubleUnaryOperator;
 import java.util.function.Supplier;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -102,6 +103,7 @@ class HiddenErrorsTest {
     }
 
     @Test
+    @Tag("long")
     void theStatedIntervalsCoverTheTruth(@TempDir Path folder) {
         Practice practice = new Practice(folder);
         Rig rig = practice.load(Map.of(TestSource.KEY, 0));

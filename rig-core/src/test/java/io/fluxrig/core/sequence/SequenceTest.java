@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -48,6 +49,7 @@ class SequenceTest {
 
     @ParameterizedTest
     @MethodSource("shipped")
+    @Tag("long")
     void theShippedSequencesHoldAndReplay(Path file) {
         SequenceResult result = run(open(file, null));
         assertThat(result.checks())

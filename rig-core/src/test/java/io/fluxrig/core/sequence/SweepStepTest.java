@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -134,6 +135,7 @@ class SweepStepTest {
 
     /** The bench has no friction, so it loses only what its windings' true resistances take. */
     @Test
+    @Tag("long")
     void theShippedMapHasTheBenchsOwnEfficiency() throws IOException {
         Path file = Path.of(System.getProperty("fluxrig.root"), "rig-configs", "sequences", "efficiency-map.toml");
         SequenceResult result = run(
