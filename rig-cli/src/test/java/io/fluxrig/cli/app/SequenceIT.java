@@ -85,7 +85,7 @@ class SequenceIT {
             assertThat(speed(serial.ends(0))).isCloseTo(speed(virtual.ends(0)), withinPercentage(1));
             assertThat(serial.err()).doesNotContain("rig start");
             assertThat(failed.ends(1).out())
-                    .containsPattern("ok +all steps completed\\s+FAIL +speed +[\\d.]+ rad/s; expected");
+                    .containsPattern("ok +all steps completed\\s+FAIL +speed +[\\d.]+ rpm; expected");
             assertThat(temp.resolve("report.xml")).content().contains("name=\"speed\"><failure");
             for (RigProcess emulator : List.of(board, other)) {
                 assertThat(emulator.err())
