@@ -32,7 +32,10 @@ final class Testbed implements Board, SimulatedTime {
     /** How long the bench is watched after the motor has stopped and the fault has ended. */
     static final double AFTERMATH = 0.3;
 
+    /** A serial board's defaults, s. */
     private static final double WATCHDOG = 0.25;
+
+    private static final double BRIDGE_WATCHDOG = 0.02;
     private static final double DRIVE_TIMEOUT = 1;
 
     /** A command DAC counts as off below this, V. */
@@ -83,7 +86,9 @@ final class Testbed implements Board, SimulatedTime {
                         spec,
                         SerialLink.modelOf(rig),
                         scenario.lineFaults,
-                        Objects.requireNonNullElse(timeouts, WATCHDOG),
+                        Objects.requireNonNullElse(
+                                timeouts,
+                                scenario.subject.supply() == Subject.Supply.BRIDGE ? BRIDGE_WATCHDOG : WATCHDOG),
                         this::tick)
                 : null;
         board = line == null ? new VirtualBoard(spec) : line.host();

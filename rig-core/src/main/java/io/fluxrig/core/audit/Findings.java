@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -23,6 +24,11 @@ import org.jspecify.annotations.Nullable;
 final class Findings {
     /** The kinds of event that fail a run whatever its times. */
     static final Set<String> MISHAPS = Set.of("trip", "failure", "recording_stopped");
+
+    /** At this percentile, a rig that wakes this many times as late as the empty loop is named as a cause. */
+    private static final double TAIL = 99.9;
+
+    private static final int BEYOND_THE_HOST = 3;
 
     /** FTDI's default latency timer, give or take. */
     private static final long SHORTEST_ADAPTER_NS = 14_000_000;
@@ -89,6 +95,7 @@ final class Findings {
         long samples = events.stream().mapToLong(Event::sample).reduce(histograms.lastSample + 1, Math::max);
         checks.add(Check.count("lost_samples", samples - histograms.cycles(), budget.lostSamples()));
         List<String> remarks = remarks();
+        beyondTheHost(emptyLoop).ifPresent(remarks::add);
         if (!mishaps.isEmpty()) {
             checks.add(Check.count("trips and failures", mishaps.size(), 0));
             remarks.add(mishaps.get(0).kind() + " at sample " + mishaps.get(0).sample() + ": "
@@ -123,6 +130,21 @@ final class Findings {
                                 endToEnd(), 100, budget.endToEndNs().orElse(periodNs)),
                 host.conditions(),
                 remarks);
+    }
+
+    /** The kernel does not say whose work held the loop up, but the empty loop shows what the host does without a rig. */
+    private Optional<String> beyondTheHost(@Nullable Histogram emptyLoop) {
+        Long wakeNs = Tail.at(histograms.of(Stage.WAKE), TAIL);
+        Long emptyNs = emptyLoop == null ? null : Tail.at(emptyLoop, TAIL);
+        if (board.kind() == BoardInfo.Kind.REAL
+                || wakeNs == null
+                || emptyNs == null
+                || wakeNs < Math.max(periodNs, BEYOND_THE_HOST * emptyNs)) {
+            return Optional.empty();
+        }
+        return Optional.of("at p99.9 the rig woke " + wakeNs / Math.max(1, emptyNs)
+                + " times as late as the empty loop. If another audit shows that too, the rig itself sets off stalls that are"
+                + " counted as the host's, as by writing its recording");
     }
 
     private Histogram endToEnd() {

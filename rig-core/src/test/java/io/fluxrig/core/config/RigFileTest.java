@@ -8,7 +8,10 @@ import static org.assertj.core.api.Assertions.within;
 import io.fluxrig.acquisition.fault.BadInputException;
 import io.fluxrig.core.machine.EstimatorFactory;
 import io.fluxrig.estimators.api.NoiseSettings;
+import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
@@ -50,6 +53,15 @@ class RigFileTest {
         assertThatThrownBy(() -> Rigs.parse(text))
                 .isInstanceOf(BadInputException.class)
                 .hasMessageStartingWith("rig.toml:" + lineOf(text, wrong) + ": " + message);
+    }
+
+    @Test
+    void aCurrentLoopGetsAShortWatchdogOrAWarning() {
+        Map<String, Object> serial = new HashMap<>(Map.of("board.type", "serial", "board.port", "/dev/ttyACM0"));
+        assertThat(RigFile.load(Path.of("two-pole"), serial).resolved()).contains("watchdog = 0.25");
+        assertThat(RigFile.load(Path.of("vector-control"), serial).resolved()).contains("watchdog = 0.02");
+        serial.put("board.watchdog", 0.25);
+        assertThat(RigFile.load(Path.of("pmsm"), serial).warnings()).anyMatch(warning -> warning.contains("windings"));
     }
 
     @Test

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The keys of a Comedi card. What a file leaves out, the card decides when it is opened. */
 public final class ComediType implements BoardType {
-    private static final double USUAL_WATCHDOG = 0.25;
     private static final double USUAL_HEARTBEAT_HZ = 100;
     private static final int HIGHEST_INPUT = 255;
 
@@ -43,7 +42,7 @@ public final class ComediType implements BoardType {
                 context.period(),
                 readInputs(root, !counters.isEmpty()),
                 counters,
-                readOutputs(keys, context.period()));
+                readOutputs(root, context.period()));
         LineKeys.check(root, settings.outputs().lines().channels().size());
         return () -> ComediBoard.open(settings);
     }
@@ -92,7 +91,8 @@ public final class ComediType implements BoardType {
         return counters;
     }
 
-    private static ComediSettings.Outputs readOutputs(Section keys, double period) {
+    private static ComediSettings.Outputs readOutputs(Section root, double period) {
+        Section keys = root.table("board");
         List<Integer> channels = readChannels(keys, "lines", HIGHEST_LINE);
         int heartbeat = optional(keys, "heartbeat", 0, HIGHEST_LINE);
         double hertz = USUAL_HEARTBEAT_HZ;
@@ -105,11 +105,7 @@ public final class ComediType implements BoardType {
                 keys.error("heartbeat_frequency", "must be at most half the sampling rate");
             }
         }
-        double watchdog =
-                keys.number("watchdog", Dimension.TIME, Range.between(0.01, 60), Math.max(USUAL_WATCHDOG, 5 * period));
-        if (watchdog < 3 * period) {
-            keys.error("watchdog", "must be at least three periods");
-        }
+        double watchdog = WatchdogKey.read(root, Range.between(0.01, 60), period);
         return new ComediSettings.Outputs(
                 optional(keys, "dacs", 0, 16),
                 readSpan(keys, "dac"),

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** The serial board's keys. */
 public final class SerialType implements BoardType {
-    private static final double USUAL_WATCHDOG = 0.25;
 
     /** The protocol carries the digital lines in one byte. */
     private static final int HIGHEST_LINE = 7;
@@ -44,11 +43,7 @@ public final class SerialType implements BoardType {
                     resting.keySet().stream().mapToInt(input -> input + 1).max().orElse(1);
             SerialSettings.overload(baud, inputs, period).ifPresent(why -> board.error("baud", why));
         }
-        double watchdog =
-                board.number("watchdog", Dimension.TIME, Range.between(1e-3, 10), Math.max(USUAL_WATCHDOG, 5 * period));
-        if (watchdog < 3 * period) {
-            board.error("watchdog", "must be at least three periods");
-        }
+        double watchdog = WatchdogKey.read(root, Range.between(1e-3, 10), period);
         double delay = board.number("output_delay", Dimension.TIME, Range.between(0, 0.1), Double.NaN);
         double lag = board.number("output_lag", Dimension.TIME, Range.between(0, 0.1), Double.NaN);
         if (board.has("output_delay") && board.has("output_lag")) {
