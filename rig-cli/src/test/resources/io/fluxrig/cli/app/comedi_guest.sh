@@ -9,7 +9,7 @@ mkdir $work
 cd $work || exit 1
 cp $shared/*.toml $shared/read_dacs .
 export PATH=/usr/sbin:/usr/bin:/bin LANG=C.UTF-8 HOME=$work
-export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -XX:-BytecodeVerificationRemote -XX:-PrintWarnings
+export RIG_JAVA_OPTS="-XX:TieredStopAtLevel=1 -XX:-AlwaysPreTouch -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote -XX:-PrintWarnings
   -Djava.io.tmpdir=$work -Djna.tmpdir=$work -Duser.home=$work"
 rig=$FLUXRIG_HOME/bin/rig
 
