@@ -9,10 +9,10 @@ import org.slf4j.LoggerFactory;
 
 /** Tells when the JIT has finished with what a thread keeps running. Asking pauses the JVM, so it is for warming up only. */
 final class Jit {
-    /** It must have had next to nothing to do for this long. */
-    private static final long QUIET_NS = 200_000_000;
+    /** It must have had little to do for this long. Setting up each rehearsal always leaves it some small methods. */
+    private static final long QUIET_NS = 60_000_000;
 
-    private static final long NEXT_TO_NOTHING_MS = 5;
+    private static final long LITTLE_MS = 20;
 
     private final @Nullable CompilationMXBean compiler = ManagementFactory.getCompilationMXBean();
     private long busyNs = System.nanoTime();
@@ -21,7 +21,7 @@ final class Jit {
     /** Call it often. */
     boolean done() {
         long totalMs = compiler == null ? 0 : compiler.getTotalCompilationTime();
-        busyNs = totalMs - compiledMs > NEXT_TO_NOTHING_MS ? System.nanoTime() : busyNs;
+        busyNs = totalMs - compiledMs > LITTLE_MS ? System.nanoTime() : busyNs;
         compiledMs = totalMs;
         // Its time is counted when a method is finished, so one long compilation looks like quiet.
         return System.nanoTime() - busyNs > QUIET_NS && !queue().contains(" io.fluxrig.");

@@ -62,6 +62,10 @@ public final class LiveRun implements RunContext {
     private @Nullable RunResult result;
 
     private LiveRun(Rig rig, Board board, RunOptions options, Recorder.Host recording) {
+        // The other core does this while the recording is being opened. Warming up waits for it.
+        Thread preloading = new Thread(() -> Preloader.preload(Loop.class), "fluxrig-preload");
+        preloading.setDaemon(true);
+        preloading.start();
         BoardInfo info = board.info();
         if (options.unpaced() && info.kind() == BoardInfo.Kind.REAL) {
             throw new BadInputException("a real board keeps its own time, so it cannot run unpaced");
