@@ -1,5 +1,6 @@
 package io.fluxrig.benchmarks.suite;
 
+import com.google.gson.JsonObject;
 import io.fluxrig.core.config.BundledRigs;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -48,14 +49,24 @@ final class ComediPart {
                 "run",
                 "--json");
         double[] figures = lab.run(tool, "read", "comedi0").numbers();
-        Table table = new Table("Scans", "Lost", "Allocated", "p50", "p99", "p99.9");
+        Table table = new Table("From", "Scans", "Lost", "Allocated", "p50", "p99", "p99.9");
         table.row(
+                "the scan's arrival",
                 Table.count((long) figures[0]),
                 Table.count(run.figure("lost_samples")),
                 run.figure("loop_allocated_bytes") + " B",
                 time(figures[1]),
                 time(figures[2]),
                 time(figures[3]));
+        JsonObject cycle = run.json().getAsJsonObject("timing_ns").getAsJsonObject("cycle");
+        table.row(
+                "the loop's having it: the stage `cycle`",
+                "",
+                "",
+                "",
+                Table.time(cycle.get("p50").getAsDouble()),
+                Table.time(cycle.get("p99").getAsDouble()),
+                Table.time(cycle.get("p99_9").getAsDouble()));
         return table.target("From a scan's arrival to its last output, under 5 µs at p99", figures[2] < TARGET_NS);
     }
 
