@@ -19,6 +19,7 @@ import java.util.SplittableRandom;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.HdrHistogram.Histogram;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -45,6 +46,7 @@ class FindingsTest {
     private int samples = 20_000;
     private BoardInfo.Kind kind = BoardInfo.Kind.VIRTUAL;
     private Loopback loopback;
+    private Histogram emptyLoop;
 
     /** By sample: when the loop could first see it, counted from when it was due. */
     private LongUnaryOperator held = sample -> 0;
@@ -73,7 +75,7 @@ class FindingsTest {
                 "model", true, 200, loopback, List.of(), List.of(), new RunWatch.Seen(true, 0L, 0L, seen));
         Budget limits = Budget.of(Rigs.edited("four-pole", "[loop]", "[budget]\n" + budget + "\n[loop]")
                 .budgetSettings());
-        return new Findings(COLUMNS, board, host, rows::forEach).report("run", limits, null, List.of());
+        return new Findings(COLUMNS, board, host, rows::forEach).report("run", limits, emptyLoop, List.of());
     }
 
     private void stopAt(long at, long ns) {
@@ -112,6 +114,16 @@ class FindingsTest {
         assertThat(audit("streak = 8").passed()).isFalse();
         assertThat(audit("overruns = 9").passed()).isTrue();
         assertThat(audit("percentile = 100").passed()).isFalse();
+    }
+
+    @Test
+    void aTailThatTheEmptyLoopLacksIsPutDownToTheRig() {
+        stopAt(5000, 10 * MS);
+        emptyLoop = new Histogram(3);
+        emptyLoop.recordValueWithCount(50, 20_000);
+        assertThat(audit("").remarks()).anyMatch(remark -> remark.contains("the rig itself"));
+        emptyLoop.recordValueWithCount(6 * MS, 100);
+        assertThat(audit("").remarks()).isEmpty();
     }
 
     @Test
