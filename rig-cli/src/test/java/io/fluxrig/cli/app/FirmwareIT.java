@@ -160,6 +160,7 @@ class FirmwareIT {
 
     @ParameterizedTest
     @ValueSource(doubles = {1e-3, 500e-6})
+    @Tag("long")
     void thePwmRegistersHoldTheTrueFluxInEveryTick(double period) throws Exception {
         // The limits on time are wide, for a loaded machine.
         Files.writeString(

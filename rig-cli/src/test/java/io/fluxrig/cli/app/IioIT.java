@@ -126,6 +126,7 @@ class IioIT {
 
     @ParameterizedTest
     @CsvSource({"tcp, 20000, steady", "serial, 2000, pause"})
+    @Tag("long")
     void theFluxIsTheClosedFormsAndReachesTheDacs(String link, int rate, String mode) throws Exception {
         run(link, rate, mode, 20, 0);
         assertThat(json("result.json").get("loop_allocated_bytes").getAsLong()).isZero();

@@ -41,6 +41,7 @@ class ScopeIT {
     }
 
     @Test
+    @Tag("long")
     void commandsALiveRigAndSaysWhenItHasGone() throws Exception {
         writeRig();
         try (Browser page = new Browser();
